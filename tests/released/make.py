@@ -15,8 +15,11 @@ import pandas as pd
 
 import ssgl_omics as so
 from ssgl_omics.cli import main
+from ssgl_omics.results import FORMAT_VERSION
 
 from . import observe, study
+
+RELEASE = FORMAT_VERSION  # each release so far has had a format of its own
 
 
 def keep(name, content):
@@ -59,15 +62,15 @@ def record_results(scratch):
     for name in study.ANALYSES:
         adata = study.analyse(name)
         columns[name] = observe.columns(adata)
-        if name == "gaussian":  # the one with the most parts
-            adata.write_h5ad(file := scratch / "result.h5ad")
-            keep(f"{adata.uns['ssgl']['format_version']}-{name}.h5ad.xz", file.read_bytes())
+        adata.write_h5ad(file := scratch / "result.h5ad")
+        keep(f"{RELEASE}-{name}.h5ad.xz", file.read_bytes())
 
     shutil.copytree(study.FILES, scratch / "run")
     options = ["--directory", f"{scratch}/run", "--configfile", f"{scratch}/run/config.yaml"]
     assert main(["run", "--cores", "1", *options]) == 0
     columns["workflow"] = observe.written_columns(scratch / "run" / "results")
-    keep("columns.json", columns)
+    keep(f"{RELEASE}-columns.json", columns)
+    keep(f"{RELEASE}-workflow.h5ad.xz", (scratch / "run/results/study/y/result.h5ad").read_bytes())
 
     for file in study.FILES.glob("*.h5ad.xz"):
         keep(file.name.replace("h5ad", "json"), observe.stored_result(so.read(file)))
@@ -79,20 +82,22 @@ def record_estimators():
         X, y, keywords = study.arguments(name, study.table())
         model.fit(X, y, **keywords)
         attributes[name] = observe.fitted_attributes(model)
-        keep(f"{name}.pickle.xz", pickle.dumps(model))
-        keep(f"{name}.json.xz", observe.estimator(name, model))
+        keep(f"{RELEASE}-{name}.pickle.xz", pickle.dumps(model))
+        keep(f"{RELEASE}-{name}.json.xz", observe.estimator(name, model))
         if name == "SSGLCV-pairs":
             result = so.debias(model, X, y)
-            keep("debiased.pickle.xz", pickle.dumps(result))  # before it caches its tables
-            keep("debiased.json.xz", observe.debiased(result))
-    keep("attributes.json", attributes)
+            keep(
+                f"{RELEASE}-debiased.pickle.xz", pickle.dumps(result)
+            )  # before it caches its tables
+            keep(f"{RELEASE}-debiased.json.xz", observe.debiased(result))
+    keep(f"{RELEASE}-attributes.json", attributes)
 
 
 if __name__ == "__main__":
     make_study()
-    keep("names.json", observe.public_names())
-    keep("commands.json", observe.commands())
-    keep("config_keys.json", observe.config_keys())
+    keep(f"{RELEASE}-names.json", observe.public_names())
+    keep(f"{RELEASE}-commands.json", observe.commands())
+    keep(f"{RELEASE}-config_keys.json", observe.config_keys())
     record_estimators()
     with tempfile.TemporaryDirectory() as folder:
         record_results(Path(folder))

@@ -22,7 +22,7 @@ from . import study
 MODULES = ["", ".pp", ".tl", ".pl", ".get", ".io", ".solver", ".hooks", ".report", ".testing"]
 METHODS = ("ssgl", "group_lasso", "posterior", "lasso")
 TABLES = ("comparison", "held_out", "stability", "stand_ins", "tests", "coefficients", "enrichment")
-TABLES += ("probabilities", "credible_sets")
+TABLES += ("probabilities", "credible_sets", "validation", "confusion", "classes", "guesses")
 TABLES_BY_METHOD = ("selected", "covariates", "leading_genes", "cv_results", "path")
 
 
@@ -31,6 +31,11 @@ def recorded(name):
     return json.loads(
         lzma.decompress(file.read_bytes()) if file.suffix == ".xz" else file.read_bytes()
     )
+
+
+def of_each_release(name):
+    """What each release recorded under `name`. The first one's files have no number in front."""
+    return [recorded(file.name) for file in sorted(study.FILES.glob(f"*{name}"))]
 
 
 def plain(value):
@@ -177,9 +182,15 @@ def estimator(name, model):
     """Its predictions, score, settings and fitted values, also under each rule."""
     X, y, _ = study.arguments(name, study.table())
     new, _, keywords = study.arguments(name, study.new_samples(study.table(), study.PROBES))
-    seen = {
-        "predicted": model.predict(new, **keywords),
-        "score": model.score(X, y),
+    seen = {"predicted": model.predict(new, **keywords), "score": model.score(X, y)}
+    if isinstance(model, so.Classifier):
+        return plain(seen | {"chances": model.predict_proba(new), "selected": model.selected_})
+    if name == "SpikeSlab-curves":
+        seen |= {"band": model.band("A", [-1, 0, 1]), "any": model.probability_of_any("AL")}
+    if model.family == "cox":
+        with contextlib.suppress(so.InputError):  # the first release kept no baseline hazard
+            seen["survival"] = model.predict_survival(new, [1, 5])
+    seen |= {
         "parameters": {k: v for k, v in model.get_params(deep=False).items() if k != "groups"},
         "attributes": {a: getattr(model, a) for a in fitted_attributes(model) if a != "predictor_"},
     }

@@ -1,5 +1,6 @@
 """A made-up study with an outcome of each family, and the ways in which it is analysed."""
 
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -23,13 +24,14 @@ ANALYSES = {
     "poisson": {"response": "count", "family": "poisson", "offset": "depth", "basis": "bspline"},
     "cox": {"response": "time", "event": "dead", "covariates": "age", "fold_by": "donor"},
     "pathways": {"response": "dose", "pathways": SETS},
+    "multinomial": {"response": "grade"},
 }
 
 
 def table():
-    return pd.read_csv(FILES / "samples.csv", index_col=0).join(
-        pd.read_csv(FILES / "study.csv", index_col=0)
-    )
+    samples = pd.read_csv(FILES / "samples.csv", index_col=0)
+    samples["grade"] = pd.qcut(samples["dose"], 3, ["low", "middle", "high"]).astype(object)
+    return samples.join(pd.read_csv(FILES / "study.csv", index_col=0))
 
 
 def new_samples(samples, probes):
@@ -45,12 +47,17 @@ def as_anndata(samples):
 
 
 def analyse(name):
-    adata = as_anndata(table())
+    samples = table()
+    adata = as_anndata(samples)
     so.pp.transform(adata)
     so.pp.filter_probes(adata)
     so.tl.compare(adata, **ANALYSES[name], folds=3, stability=5, n_jobs=1)
     if name != "pathways":
         so.tl.enrich(adata, annotations=FILES / "terms.gmt", options={"min_size": 2})
+    if name in ("binomial", "cox", "multinomial"):
+        # Half of the training samples stand for a second cohort, so that doubts are stored too.
+        with warnings.catch_warnings(action="ignore"):
+            so.tl.validate(as_anndata(samples.iloc[::2]), adata)
     return adata
 
 
@@ -68,6 +75,9 @@ def estimators():
             so.Additive(df=[2, 3]), cv=3, alphas=15, family="binomial", unpenalized=covariates
         ),
         "GroupLasso-pathways": so.GroupLasso(so.Pathways(SETS, components=2), alpha=0.2),
+        "SpikeSlab-curves": so.SpikeSlab(so.Additive(), unpenalized=covariates, n_sweeps=400),
+        "SpikeSlab-cox": so.SpikeSlab(so.Additive(), family="cox", n_sweeps=400),
+        "Classifier-grades": so.Classifier(so.SSGLCV(so.Additive(), cv=3)),
     }
 
 
@@ -82,4 +92,7 @@ def arguments(name, samples):
         "SSGL-array": (X.to_numpy(), samples["dose"].to_numpy(), {}),
         "GroupLassoCV-binomial": (with_covariates, samples["status"], {}),
         "GroupLasso-pathways": (X, samples["dose"], {}),
+        "SpikeSlab-curves": (with_covariates, samples["y"], {}),
+        "SpikeSlab-cox": (X, samples[["time", "dead"]], {}),
+        "Classifier-grades": (X, samples["grade"], {}),
     }[name]

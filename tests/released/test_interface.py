@@ -5,9 +5,10 @@ import pytest
 from . import observe, study
 
 
-def test_every_name_keeps_its_parameters():
+@pytest.mark.parametrize("released", observe.of_each_release("names.json"))
+def test_every_name_keeps_its_parameters(released):
     names, broken = observe.public_names(), []
-    for name, old in observe.recorded("names.json").items():
+    for name, old in released.items():
         if name not in names or (old and not accepts_the_same_calls(old, names[name])):
             broken.append(f"{name} was {old}, and is {names.get(name, 'gone')}")
     assert broken == []
@@ -36,13 +37,15 @@ def test_only_optional_parameters_at_the_end_count_as_compatible(changed, accept
     assert accepts_the_same_calls(old, observe.parameters(changed)) == accepted
 
 
-def test_every_command_keeps_its_flags():
-    assert lost(observe.recorded("commands.json"), observe.commands()) == []
+@pytest.mark.parametrize("released", observe.of_each_release("commands.json"))
+def test_every_command_keeps_its_flags(released):
+    assert lost(released, observe.commands()) == []
 
 
-def test_every_config_key_keeps_its_default_and_choices():
+@pytest.mark.parametrize("released", observe.of_each_release("config_keys.json"))
+def test_every_config_key_keeps_its_default_and_choices(released):
     keys = observe.config_keys()
-    for key, old in observe.recorded("config_keys.json").items():
+    for key, old in released.items():
         assert keys[key].get("default") == old.get("default"), key
         if "enum" in keys[key]:
             assert set(old["enum"]) <= set(keys[key]["enum"]), key
@@ -51,7 +54,9 @@ def test_every_config_key_keeps_its_default_and_choices():
 @pytest.mark.parametrize("name", study.ANALYSES)
 def test_a_new_analysis_has_the_released_columns_and_a_recorded_format(name):
     adata = study.analyse(name)
-    assert lost(observe.recorded("columns.json")[name], observe.columns(adata)) == []
+    columns = observe.columns(adata)
+    for released in observe.of_each_release("columns.json"):
+        assert lost(released.get(name, {}), columns) == []
     file = study.FILES / f"{adata.uns['ssgl']['format_version']}-gaussian.h5ad.xz"
     assert file.exists(), "A new format needs its file: python -m tests.released.make"
 

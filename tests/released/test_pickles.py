@@ -11,7 +11,17 @@ import ssgl_omics as so
 from . import observe, study
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.InconsistentVersionWarning")
-each_estimator = pytest.mark.parametrize("name", observe.recorded("attributes.json"))
+ATTRIBUTES = {
+    file.name.removesuffix("attributes.json") + name: attributes
+    for file in sorted(study.FILES.glob("*attributes.json"))
+    for name, attributes in observe.recorded(file.name).items()
+}
+each_estimator = pytest.mark.parametrize("file", ATTRIBUTES)
+
+
+def name_of(file):
+    """The estimator's name in `study`, without the release's number."""
+    return file.lstrip("0123456789-")
 
 
 def load(name):
@@ -20,41 +30,43 @@ def load(name):
 
 
 @each_estimator
-def test_an_estimator_keeps_its_predictions_attributes_and_rules(name):
-    model, expected = load(name), observe.recorded(f"{name}.json.xz")
+def test_an_estimator_keeps_its_predictions_attributes_and_rules(file):
+    name, model, expected = name_of(file), load(file), observe.recorded(f"{file}.json.xz")
     assert type(model) is getattr(so, name.split("-")[0])
     for one in (model, pickle.loads(pickle.dumps(model))):
         assert observe.differences(expected, observe.estimator(name, one)) == []
 
 
 @each_estimator
-def test_its_clone_fits_and_has_the_released_attributes(name):
-    model, fresh = load(name), study.estimators()[name]
+def test_its_clone_fits_and_has_the_released_attributes(file):
+    name = name_of(file)
+    model, fresh = load(file), study.estimators()[name]
     assert repr(model) == repr(fresh)
     assert set(model.get_params()) == set(fresh.get_params())
     X, y, keywords = study.arguments(name, study.table())
     refitted = clone(model).fit(X, y, **keywords)
-    assert model.selected_[0] in refitted.selected_
-    assert {*observe.recorded("attributes.json")[name]} <= {*observe.fitted_attributes(refitted)}
+    assert next(iter(model.selected_)) in refitted.selected_
+    assert {*ATTRIBUTES[file]} <= {*observe.fitted_attributes(refitted)}
 
 
-@each_estimator
-def test_its_stability_is_measured(name):
-    model = load(name)
-    X, y, keywords = study.arguments(name, study.table())
+@pytest.mark.parametrize("file", [f for f in ATTRIBUTES if "SSGL" in f or "GroupLasso" in f])
+def test_its_stability_is_measured(file):
+    model = load(file)
+    X, y, keywords = study.arguments(name_of(file), study.table())
     assert so.stability(model, X, y, 4, n_jobs=1, **keywords)[model.selected_[0]] >= 0.5
 
 
-@pytest.mark.parametrize("name", ["SSGLCV-pairs", "SSGL-array"])
-def test_it_is_debiased(name):
-    model = load(name)
-    X, y, _ = study.arguments(name, study.table())
+@pytest.mark.parametrize("file", ["SSGLCV-pairs", "SSGL-array", "2-SSGLCV-pairs"])
+def test_it_is_debiased(file):
+    model = load(file)
+    X, y, _ = study.arguments(name_of(file), study.table())
     assert so.debias(model, X, y, n_jobs=1).groups["fdr"][model.selected_[0]] < 0.01
 
 
-def test_a_debiased_result_keeps_its_values_and_a_new_one_its_columns():
-    expected = observe.recorded("debiased.json.xz")
-    assert observe.differences(expected, observe.debiased(load("debiased"))) == []
+@pytest.mark.parametrize("file", ["debiased", "2-debiased"])
+def test_a_debiased_result_keeps_its_values_and_a_new_one_its_columns(file):
+    expected = observe.recorded(f"{file}.json.xz")
+    assert observe.differences(expected, observe.debiased(load(file))) == []
     X, y, _ = study.arguments("SSGLCV-pairs", study.table())
     new = observe.debiased(so.debias(load("SSGLCV-pairs"), X, y, n_jobs=1))
     for table in ("coefficients", "groups", "band"):

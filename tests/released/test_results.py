@@ -35,7 +35,7 @@ def test_it_is_assessed_and_saved_again_without_a_new_fit(name, adata, tmp_path)
     for key, expected in recorded.items():
         strongest = expected["selected ssgl"]["probe"][0]
         so.tl.stability(adata, 4, key=key, n_jobs=1)
-        shares = so.get.stability(adata, key=key).set_index("probe")["stability"]
+        shares = so.get.stability(adata, key=key).groupby("probe")["stability"].max()
         assert shares[strongest] >= 0.5
         assert set(shares) <= {0, 0.25, 0.5, 0.75, 1}
         if any("lower" in table for table in expected.values()):
@@ -47,5 +47,6 @@ def test_it_is_assessed_and_saved_again_without_a_new_fit(name, adata, tmp_path)
     for key, expected in recorded.items():
         search = observe.plain(so.get.cv_results(again, key=key))
         assert observe.differences(expected["cv_results ssgl"], search) == []
-        so.tl.predict(again, reference=again, key=key)
-        np.testing.assert_allclose(again.obs[f"{key}_predicted"], fitted[f"{key}_fitted"])
+        for own in expected["classes"]["key"] if "confusion" in expected else [key]:
+            so.tl.predict(again, reference=again, key=own)
+            np.testing.assert_allclose(again.obs[f"{own}_predicted"], fitted[f"{own}_fitted"])
