@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from ssgl_omics import get, pl, pp, tl
     from ssgl_omics.design import Additive
     from ssgl_omics.errors import InputError, PluginError
+    from ssgl_omics.findings import silence
     from ssgl_omics.hooks import hookimpl, load_plugin, per_probe, register
     from ssgl_omics.inference.debiasing import debias
     from ssgl_omics.inference.subsampling import stability
@@ -41,6 +42,7 @@ __all__ = [
     "pp",
     "read",
     "register",
+    "silence",
     "stability",
     "tl",
 ]
@@ -51,6 +53,7 @@ __getattr__ = loader(
         "": ("get", "pl", "pp", "tl"),
         "design": ("Additive",),
         "errors": ("InputError", "PluginError"),
+        "findings": ("silence",),
         "hooks": ("hookimpl", "load_plugin", "per_probe", "register"),
         "inference.debiasing": ("debias",),
         "inference.subsampling": ("stability",),

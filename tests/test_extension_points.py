@@ -29,10 +29,10 @@ def adata(simulate):
 
 @pytest.fixture
 def toy_method():
-    def fit(task, n_jobs):
+    def fit(task, fits, n_jobs):
         return task.fit(so.GroupLasso, alpha=0.2)
 
-    METHODS.append(Method("toy", "Toy model", "the toy model", "#117733", fit, tuned=False))
+    METHODS.append(Method("toy", "Toy model", "the toy model", "#117733", fit))
     yield
     METHODS.pop()
 

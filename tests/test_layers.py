@@ -14,8 +14,9 @@ PACKAGE = Path(ssgl_omics.__file__).parent
 LAYERS = [
     {"__init__", "__main__", "cli", "pipeline"},
     {"report", "testing"},
-    {"pp", "tl", "pl", "get"},
-    {"results"},
+    {"tl", "pl", "get"},
+    {"study", "verdict"},
+    {"pp", "results"},
     {"io"},
     {"inference"},
     {"models"},
@@ -23,7 +24,7 @@ LAYERS = [
     {"families"},
     {"hooks"},
     {"solver", "sampler"},
-    {"settings", "support", "errors", "__version__"},
+    {"findings", "settings", "support", "errors", "__version__"},
 ]
 # The choices of the setting `family` are the file names in families/.
 UPWARD = {"ssgl_omics.families.NAMES"}

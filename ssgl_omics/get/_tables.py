@@ -12,7 +12,6 @@ from ssgl_omics.errors import InputError, one_of
 from ssgl_omics.inference.methods import LEAD, METHODS
 from ssgl_omics.results import Inference, MethodFit, Result
 from ssgl_omics.results.classes import HeldOutClasses, by_class, validated_accuracy
-from ssgl_omics.support.guesses import as_table, from_table, kept
 
 
 @by_class
@@ -224,14 +223,22 @@ def guesses(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
     Each `question` has its `choice`, the `evidence`, the `setting` that overrides it, and whether
     it is `doubtful`.
     """
-    key = results.keys_of(adata, key)[0]  # the classes share their guesses
-    made = kept(adata)
-    if key in adata.uns:
-        result = results.load(adata, key)
-        made += from_table(result.data.guesses)
-        if result.validation:
-            made += from_table(result.validation.guesses)
-    return as_table(dict.fromkeys(made))
+    rows = [
+        (one.question, one.choice, one.evidence, one.remedy, one.is_warning)
+        for one in results.findings_of(adata, key)
+        if one.question
+    ]
+    columns = ["question", "choice", "evidence", "setting", "doubtful"]
+    return pd.DataFrame(rows, columns=columns, dtype=object).astype({"doubtful": bool})
+
+
+def findings(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
+    """All that reading, preparing and, if there is one, the fit under `key` had to tell you.
+
+    Each row has a `code`, which `so.silence` takes; a `severity` of info, note or warning; the
+    `step` that made it; its `message`; and in `fields` a dict of the facts behind the message.
+    """
+    return results.findings_of(adata, key).table()
 
 
 def _table(stored: pd.DataFrame) -> pd.DataFrame:

@@ -94,7 +94,7 @@ def nested_cross_validation(task: Task, methods: Sequence[Method], n_jobs: int |
     baselines = {_COVARIATES: task.X[task.covariates]} if task.covariates else {}
     baselines[_MEAN] = pd.DataFrame({"nothing": np.zeros(len(task.X))})
     for (name, _), X in baselines.items():
-        plain = Method(name, "", "", "", lambda own, _: own.fit(GroupLasso, groups=None), False)
+        plain = Method(name, "", "", "", lambda own, *_: own.fit(GroupLasso, groups=None))
         contestants.append((plain, replace(task, X=X, covariates=list(X.columns)), [NO_RULE]))
     # The tuned methods on the task's groups have the same inner folds, and so the same designs.
     together = [one for one in contestants if one[0].tuned and one[0].grouped]
@@ -126,7 +126,7 @@ def _predict_fold(
     known = training.outcome
     if known.least_squares and np.ptp(known.y) == 0:  # a gene seen in held-out cells only
         return {(method.name, rule): np.full(len(X), known.y[0]) for rule in rules}
-    model = method.fit(training, None)
+    model = method.fit(training, {}, None)
     return {
         (method.name, rule): linear_predictor(model.with_rule(rule) if method.tuned else model, X)
         for rule in rules

@@ -29,6 +29,7 @@ class Task:
     folds: int
     settings: Settings
     only_predicts: bool = False
+    n_sweeps: int | None = None
 
     def samples(self, rows: np.ndarray) -> Self:
         donors = None if self.donors is None else self.donors[rows]

@@ -17,6 +17,7 @@ from ssgl_omics.results.records import (
 )
 from ssgl_omics.results.store import (
     FORMAT_VERSION,
+    findings_of,
     forget_validation,
     load,
     load_classes,
@@ -40,6 +41,7 @@ __all__ = [
     "Stability",
     "Summary",
     "Validation",
+    "findings_of",
     "forget_validation",
     "keys_of",
     "load",

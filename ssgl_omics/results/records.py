@@ -10,7 +10,8 @@ import pandas as pd
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome, family_named
-from ssgl_omics.inference.methods import METHODS, POSTERIOR, Method, method_named
+from ssgl_omics.findings import Findings
+from ssgl_omics.inference.methods import METHODS, POSTERIOR, Gives, Method, method_named
 from ssgl_omics.settings import Settings
 
 if TYPE_CHECKING:
@@ -248,6 +249,7 @@ class Result:
     enrichment: Enrichment | None = None
     posterior: PosteriorSummary | None = None
     validation: Validation | None = None
+    findings: Findings = field(default_factory=Findings)
     outdated: bool = False
     key: str = field(default="ssgl", metadata=_UNSTORED)
     is_new: bool = field(default=False, metadata=_UNSTORED)
@@ -266,6 +268,10 @@ class Result:
     def methods(self) -> list[Method]:
         """Those that were fitted, in the order of the list."""
         return [method for method in METHODS if method.name in self.fits]
+
+    def giving(self, what: Gives) -> list[Method]:
+        """Return the fitted methods that give `what`."""
+        return [method for method in self.methods if what in method.gives]
 
     @property
     def compared(self) -> Comparison:

@@ -8,6 +8,8 @@ from typing import Any, get_args, get_origin, get_type_hints
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.findings import Findings
+
 
 def storable(table: pd.DataFrame) -> pd.DataFrame:
     """Text columns as objects: anndata refuses pandas' own string type unless told otherwise."""
@@ -16,6 +18,8 @@ def storable(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def to_plain(value: Any) -> Any:
+    if isinstance(value, Findings):
+        return value.to_json()
     if is_dataclass(value):
         value = {name: getattr(value, name) for name in _stored_fields(type(value))}  # type: ignore[arg-type]
     if isinstance(value, dict):
@@ -28,6 +32,8 @@ def to_plain(value: Any) -> Any:
 def from_plain(kind: Any, stored: Any) -> Any:
     """`stored` as the type `kind`. A field that is absent takes its default."""
     container, inner = get_origin(kind), get_args(kind)
+    if kind is Findings:
+        return Findings.from_json(stored)
     if container is UnionType:  # X | None
         return from_plain(inner[0], stored)
     if container is dict:

@@ -8,6 +8,7 @@ from typing import Any
 from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Findings, recorded
 from ssgl_omics.results.migrations import MIGRATIONS
 from ssgl_omics.results.records import Classes, Enrichment, Result
 from ssgl_omics.results.storable import from_plain, to_plain
@@ -39,6 +40,22 @@ def load_classes(adata: AnnData, key: str) -> Classes | None:
         return None
     _version(stored)
     return from_plain(Classes, stored["classes"])
+
+
+def findings_of(adata: AnnData, key: str) -> Findings:
+    """Return all that was found in reading and preparing `adata`, and by any fit under `key`."""
+    findings = recorded(adata)
+    classes = load_classes(adata, key)
+    for own in classes.keys if classes else [key] * (key in adata.uns):
+        result = load(adata, own)
+        findings.extend(result.findings)
+        findings.extend(Findings.of_earlier_release("fit", result.data.guesses, result.data.notes))
+        if old := result.validation:
+            parts = old.guesses, old.notes, old.doubts
+            findings.extend(Findings.of_earlier_release("validation", *parts))
+    # The workflow of earlier releases kept its log's sentences too, which repeat the others.
+    said = {str(one) for one in findings if one.step != "workflow"}
+    return Findings(one for one in findings if one.step != "workflow" or str(one) not in said)
 
 
 def store_all(

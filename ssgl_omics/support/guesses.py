@@ -63,8 +63,10 @@ def keep(adata: "AnnData", step: str, guesses: list[Guess]) -> None:
 
 def kept(adata: "AnnData") -> list[Guess]:
     """Those of the steps before a fit, with reading first: h5ad keeps no order."""
-    steps = sorted(adata.uns.get(SLOT, {}).items(), key=lambda step: step[0] != "read")
-    return [one for _, table in steps for one in from_table(table)]
+    from ssgl_omics.findings import recorded
+
+    choices = (one for one in recorded(adata) if one.question)
+    return [Guess(f.question, f.choice, f.evidence, f.remedy, f.is_warning) for f in choices]
 
 
 def from_table(table: "pd.DataFrame | None") -> list[Guess]:

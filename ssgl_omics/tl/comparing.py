@@ -95,7 +95,7 @@ def add_comparison(result: Result, study: Study, posterior: bool, n_jobs: int | 
         add_posterior(result, study, n_jobs)
     for method in methods:
         if method not in (LEAD, POSTERIOR):
-            record_fit(result, study, method, method.fit(study.task, n_jobs))
+            record_fit(result, study, method, method.fit(study.task, {}, n_jobs))
     held_out = nested_cross_validation(study.task, methods, n_jobs)
     shown = [key for key in held_out.linear if key[1] in (result.settings.rule, UNTUNED, NO_RULE)]
     predictions = {key[0]: held_out.prediction(key) for key in shown}

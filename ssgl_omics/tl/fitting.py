@@ -120,7 +120,7 @@ def ssgl(
 
 def fit_study(study: Study, n_jobs: int | None) -> Result:
     _announce(study)
-    settings, model = study.task.settings, LEAD.fit(study.task, n_jobs)
+    settings, model = study.task.settings, LEAD.fit(study.task, {}, n_jobs)
     if model.dropped_:
         logger.warning("Left out as constant: %s.", examples(model.dropped_))
     result = Result(

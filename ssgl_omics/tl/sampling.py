@@ -1,5 +1,6 @@
 """`tl.posterior`."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -49,7 +50,7 @@ def posterior(
 def add_posterior(
     result: Result, study: Study, n_jobs: int | None, n_sweeps: int | None = None
 ) -> None:
-    model = POSTERIOR.fit(study.task, n_jobs, n_sweeps)
+    model = POSTERIOR.fit(replace(study.task, n_sweeps=n_sweeps), {}, n_jobs)
     table, sets = _probabilities(study, model), model.credible_sets_
     named = [*model.selected_, *(label for labels in sets for label in labels)]
     record_fit(result, study, POSTERIOR, model, shown=named)
