@@ -1,6 +1,5 @@
 """Overlapping sets of columns as groups: each set's principal components, or its own columns."""
 
-import warnings
 from collections import defaultdict
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
@@ -15,8 +14,9 @@ from ssgl_omics.design.leading_genes import leading_genes
 from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.design.terms import Linear, Terms
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Findings, announce
 from ssgl_omics.support.gene_ids import loose, plain, renamed_repeats
-from ssgl_omics.support.gene_index import GeneIndex, why_hardly, why_unmatched
+from ssgl_omics.support.gene_index import GeneIndex, describe_mismatch, low_overlap
 
 _CHUNK_VALUES = 500_000
 _OVERLAP = "De-biased intervals and tests are not available for gene sets, which overlap."
@@ -69,12 +69,14 @@ def _columns_of_genes(known: dict[str, str], position: dict[str, int]) -> dict[s
     if not columns:
         raise InputError(
             f"No gene of the sets ({examples(known)}) names a column ({examples(position)})"
-            f"{why_unmatched(position, known)}. Use the same kind of id on both sides."
+            f"{describe_mismatch(position, known)}. Use the same kind of id on both sides."
         )
     matched = set().union(*columns.values())
     unmatched = [name for name, at in position.items() if at not in matched]
-    if doubt := why_hardly(len(matched), unmatched, columns, known):
-        warnings.warn(f"The gene sets hardly match: {doubt}.", stacklevel=2)
+    if facts := low_overlap(len(matched), unmatched, columns, known):
+        findings = Findings()
+        findings.add("gene_sets_hardly_match", has_var=False, **facts)
+        announce(findings)
     return columns
 
 

@@ -129,6 +129,7 @@ class GeneSets:
 
     table: pd.DataFrame
     options: str
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def arguments(self) -> dict[str, Any]:

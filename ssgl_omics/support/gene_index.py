@@ -1,6 +1,7 @@
 """Looks up the data's names for genes among those of annotations or gene sets."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from ssgl_omics.errors import examples
 from ssgl_omics.support.gene_ids import (
@@ -11,7 +12,7 @@ from ssgl_omics.support.gene_ids import (
     symbol_and_id,
 )
 
-_HARDLY = 0.25  # of the data's genes and of the sets' genes alike
+_LOW_OVERLAP = 0.25
 
 
 class KnownGenes(dict[str, str]):
@@ -50,27 +51,39 @@ class GeneIndex:
         return genes if genes and not is_damaged(name) else set()
 
 
-def why_hardly(
+def low_overlap(
     n_matched: int, unmatched: Collection[str], found: Collection[str], known: Mapping[str, str]
-) -> str:
-    """A clause on a poor match, or nothing. A few sets may cover little of the data, or a panel
-    little of the sets, but not both."""
-    n_names, genes = n_matched + len(unmatched), dict.fromkeys(known.values())
-    if max(n_matched / n_names, len(found) / len(genes)) > _HARDLY:
-        return ""
-    return (
-        f"only {len(found):,} of their {len(genes):,} genes are in the data, and {n_matched:,} of "
-        f"{n_names:,} probes are in a set. The data have {examples(unmatched, 3)} and the sets "
-        f"{examples([gene for gene in genes if gene not in found], 3)}"
-        f"{why_unmatched(unmatched, known)}. Check the organism and the kind of id"
-    )
+) -> dict[str, Any]:
+    """Return the fields of the finding ``gene_sets_hardly_match``, or none if enough genes match.
+
+    `n_matched` probes are in a set and the probes `unmatched` are not. Of the sets' genes, which
+    are the values of `known`, the data have those in `found`. A few sets may cover little of the
+    data, and a small panel little of the sets, so the overlap is low only if both shares are.
+    """
+    n_probes, genes = n_matched + len(unmatched), dict.fromkeys(known.values())
+    if max(n_matched / n_probes, len(found) / len(genes)) > _LOW_OVERLAP:
+        return {}
+    return {
+        "n_found": len(found),
+        "n_genes": len(genes),
+        "n_matched": n_matched,
+        "n_probes": n_probes,
+        "in_data": examples(unmatched, 3),
+        "in_sets": examples([gene for gene in genes if gene not in found], 3),
+        **mismatch_causes(unmatched, known),
+    }
 
 
-def why_unmatched(names: Iterable[str], known: Collection[str]) -> str:
-    """A clause on the names that look as if they should have matched, or nothing."""
-    names = list(names)
-    if damaged := [name for name in [*names, *known] if is_damaged(name)]:
-        return f"; a spreadsheet has damaged ids such as {examples(damaged, 2)}"
-    if several := [name for name in names if sum(n in known for n in listed_genes(name)) > 1]:
-        return f"; a probe of several genes, such as {several[0]!r}, counts for none"
-    return ""
+def mismatch_causes(names: Collection[str], known: Collection[str]) -> dict[str, str]:
+    """Return examples of ids that a spreadsheet damaged, and of a probe of several known genes."""
+    several = (name for name in names if sum(gene in known for gene in listed_genes(name)) > 1)
+    damaged = filter(is_damaged, [*names, *known])
+    return {"damaged": examples(damaged, 2), "several": next(several, "")}
+
+
+def describe_mismatch(names: Collection[str], known: Collection[str]) -> str:
+    """Return a clause for an error message on why `names` match nothing, or an empty string."""
+    damaged, several = mismatch_causes(names, known).values()
+    if damaged:
+        return f"; a spreadsheet has damaged ids such as {damaged}"
+    return f"; a probe of several genes, such as {several!r}, counts for none" if several else ""

@@ -12,10 +12,10 @@ from ssgl_omics.inference.comparison import comparison_table, nested_cross_valid
 from ssgl_omics.inference.methods import LEAD, METHODS, NO_RULE, POSTERIOR, UNTUNED
 from ssgl_omics.results import Comparison, Result
 from ssgl_omics.settings import Assessment, Settings
+from ssgl_omics.study.gene_sets import match_sets
 from ssgl_omics.tl.assessing import assess, check_assessment
 from ssgl_omics.tl.classes import read_studies
 from ssgl_omics.tl.fitting import fit_study
-from ssgl_omics.tl.gene_sets import match_sets
 from ssgl_omics.tl.recording import record_fit
 from ssgl_omics.tl.sampling import add_posterior
 from ssgl_omics.tl.study import Study

@@ -10,9 +10,9 @@ from anndata import AnnData
 
 from ssgl_omics import results
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.hooks.enricher import COLUMNS, CheckedEnricher
 from ssgl_omics.inference.methods import CORE_LIST, LEAD
-from ssgl_omics.io.annotations.gene_column import HOW_TO_SET
 from ssgl_omics.io.annotations.genes import (
     gene_names,
     gene_symbols,
@@ -21,8 +21,7 @@ from ssgl_omics.io.annotations.genes import (
 )
 from ssgl_omics.io.tables.strings import text_index
 from ssgl_omics.support.gene_ids import listed_genes
-from ssgl_omics.support.gene_index import why_unmatched
-from ssgl_omics.support.guesses import guess, guessing, keep
+from ssgl_omics.support.gene_index import mismatch_causes
 from ssgl_omics.tl.classes import for_each_class
 from ssgl_omics.tl.enricher_choice import choose_enricher
 from ssgl_omics.tl.gene_lists import answering_list, gene_lists
@@ -95,8 +94,9 @@ def enrich(
     plugin, settings = choose_enricher(
         enricher, ontology, annotations, organism, options, go_url, cache
     )
-    with guessing() as guesses:
-        probes, matched_by = _probe_table(adata, entered, plugin)
+    findings = Findings()
+    probes, matched_by = _probe_table(adata, entered, plugin, findings)
+    announce(findings)
     selections = {method: probes.loc[chosen[entered]] for method, chosen in studies.items()}
     tables = {method: _test(plugin, chosen, probes) for method, chosen in selections.items()}
     threshold = min_stability if genes == "stable" else None
@@ -112,7 +112,7 @@ def enrich(
     enrichment = results.Enrichment(_stacked(tables), coverage, notes, _storable(settings))
     adata = adata.copy() if copy else adata
     results.store_enrichment(adata, key, enrichment)
-    keep(adata, "enrich", guesses)
+    record(adata, "enrich", findings)
     return adata if copy else None
 
 
@@ -122,7 +122,9 @@ def check_enrichment(adata: AnnData, **choice: Any) -> str:
     Returns a sentence on how many of the data's genes the annotations cover.
     """
     plugin, _ = choose_enricher(**choice)
-    probes, matched_by = _probe_table(adata, np.ones(adata.n_vars, dtype=bool), plugin)
+    findings = Findings()
+    probes, matched_by = _probe_table(adata, np.ones(adata.n_vars, dtype=bool), plugin, findings)
+    announce(findings)
     n_genes, n_mapped = _counts(probes)
     return (
         f"The annotations cover {n_mapped:,} of {n_genes:,} genes, matched by "
@@ -140,10 +142,10 @@ def _entered(adata: AnnData, key: str) -> np.ndarray:
 
 
 def _probe_table(
-    adata: AnnData, entered: np.ndarray, plugin: CheckedEnricher
+    adata: AnnData, entered: np.ndarray, plugin: CheckedEnricher, findings: Findings
 ) -> tuple[pd.DataFrame, list[str]]:
     """Per probe that entered, its gene in the annotations (or empty) and its name in the data."""
-    genes, matched_by = match_genes(adata, plugin.known_genes)
+    genes, matched_by = match_genes(adata, plugin.known_genes, findings)
     labels = gene_names(adata).mask((gene_symbols(adata) == "") & (genes != ""), genes)
     probes = pd.DataFrame({"gene": genes, "label": labels}).loc[entered]
     n_genes, n_mapped = _counts(probes)
@@ -153,12 +155,13 @@ def _probe_table(
     found = genes[genes != ""].nunique() / len(set(plugin.known_genes.values()))
     if max(n_mapped / n_genes, found) < _LOW_COVERAGE:
         unmatched = probes.loc[probes["gene"] == "", "label"].unique()
-        evidence = (
-            f"{examples(unmatched, 3)} and others are not found"
-            f"{why_unmatched(unmatched, plugin.known_genes)}. Check the organism and the kind of id"
+        findings.add(
+            "few_genes_annotated",
+            n_mapped=n_mapped,
+            n_genes=n_genes,
+            unmatched=examples(unmatched, 3),
+            **mismatch_causes(unmatched, plugin.known_genes),
         )
-        choice = f"Only {n_mapped:,} of {n_genes:,} genes are in the annotations"
-        guess("Genes tested for enrichment", choice, evidence, HOW_TO_SET, doubtful=True)
     return probes, matched_by
 
 

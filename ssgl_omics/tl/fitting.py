@@ -14,10 +14,10 @@ from ssgl_omics.hooks.registry import registry
 from ssgl_omics.inference.methods import LEAD
 from ssgl_omics.results import Result
 from ssgl_omics.settings import Assessment, Settings
+from ssgl_omics.study.gene_sets import match_sets
 from ssgl_omics.support.guesses import guessing
 from ssgl_omics.tl.assessing import assess, check_assessment
 from ssgl_omics.tl.classes import read_studies
-from ssgl_omics.tl.gene_sets import match_sets
 from ssgl_omics.tl.recording import record_fit
 from ssgl_omics.tl.study import Study
 

@@ -21,12 +21,12 @@ from ssgl_omics.pp.checking import judge_study
 from ssgl_omics.pp.filtering import MAX_MISSING, gappy_note
 from ssgl_omics.results import GeneSets, Result, Summary
 from ssgl_omics.settings import Settings
+from ssgl_omics.study.gene_sets import as_groups, sets_among
 from ssgl_omics.support.guesses import guessing
 from ssgl_omics.support.words import counted
 from ssgl_omics.tl.columns import find_column
 from ssgl_omics.tl.dropped import note_dropped
 from ssgl_omics.tl.gene_checks import check_genes
-from ssgl_omics.tl.gene_sets import as_groups, sets_among
 from ssgl_omics.tl.samples import Samples
 from ssgl_omics.tl.scale_checks import check_scale
 from ssgl_omics.tl.study import Study

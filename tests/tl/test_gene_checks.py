@@ -7,8 +7,8 @@ from anndata import AnnData
 
 import ssgl_omics as so
 from ssgl_omics.settings import Settings
+from ssgl_omics.study.gene_sets import match_sets
 from ssgl_omics.tl.gene_checks import near_copies
-from ssgl_omics.tl.gene_sets import match_sets
 from ssgl_omics.tl.reading import read_study
 
 OTHERS = [f"FAK{letter}" for letter in "ABCDEFGH"]

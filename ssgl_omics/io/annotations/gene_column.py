@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.findings import Findings
 from ssgl_omics.io.tables.names import ascii_folded, symbols_among
 from ssgl_omics.io.tables.strings import cell_text, text_column
 from ssgl_omics.support.gene_ids import MAYBE_NO_NAME, NO_NAME, names_in
@@ -26,23 +27,27 @@ _SYMBOL = re.compile(r"(?!.*\d{5})[A-Za-z][A-Za-z0-9.@-]{0,19}|(LOC|LINC)\d+")
 _OWN_IDS = ("id", "ids", "index")
 
 
-def gene_column(adata: AnnData) -> tuple[str | None, str]:
-    """The column of ``var`` with the symbols, or None for the probe ids; and the evidence."""
+def gene_column(adata: AnnData) -> tuple[str | None, dict[str, Any]]:
+    """Return the column of ``var`` that holds the symbols, and the facts behind that choice.
+
+    The column is None if the probe ids name the genes.
+    """
     named = symbol_columns(adata)
     if not named:
-        return None, "no column is named as gene symbols"
+        return None, {"case": "none_named"}
     first = named[0]
     if "symbol" in ascii_folded(first):
-        return first, "its name says so"
+        return first, {"case": "name"}
     if symbol_likeness(adata.var[first].to_numpy()):
-        return first, "its name and its values fit gene symbols"
-    evidence = f"column {first!r} holds no symbols ({examples(adata.var[first].dropna()[:2])})"
+        return first, {"case": "name_and_values"}
+    cells = list(map(str, adata.var[first].dropna()[:2]))
+    facts = {"case": "passed_over", "passed_over": first, "cells": cells}
     for other in named[1:]:
         if symbol_likeness(adata.var[other].to_numpy()):
-            return other, evidence
+            return other, facts
     if symbol_likeness(probe_ids(adata).to_numpy()) > 1:
-        return None, evidence
-    return first, "its name says so, and nothing else looks like gene symbols"
+        return None, facts
+    return first, {"case": "nothing_better"}
 
 
 def symbol_columns(adata: AnnData) -> list[str]:
@@ -54,9 +59,17 @@ def symbol_columns(adata: AnnData) -> list[str]:
     ]
 
 
+def gene_column_findings(adata: AnnData) -> Findings:
+    """Return the finding that says where the gene names come from, and why."""
+    column, facts = gene_column(adata)
+    findings = Findings()
+    findings.add("gene_column", column=column, **facts)
+    return findings
+
+
 def record_gene_column(adata: AnnData) -> None:
-    column, evidence = gene_column(adata)
-    guess("Gene names", f"column {column!r}" if column else "the probe ids", evidence, HOW_TO_SET)
+    for one in gene_column_findings(adata):
+        guess(one.question, one.choice, one.evidence, one.remedy)
 
 
 def use_gene_column(adata: AnnData, name: str) -> None:

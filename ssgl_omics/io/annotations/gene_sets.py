@@ -1,12 +1,12 @@
 """Gene sets as one long table."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from functools import cache
 
 import pandas as pd
 
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import announce
 from ssgl_omics.io.annotations.obo import Ontology, read_obo
 from ssgl_omics.io.annotations.reading import Annotations, has_go_terms, read_annotations
 from ssgl_omics.io.annotations.terms import (
@@ -41,17 +41,22 @@ def read_gene_sets(
     organism
         A name or an NCBI taxon id, for a file that holds several organisms.
     """
-    return sets_and_synonyms(path, ontology, namespace, organism)[0]
+    table, annotations = sets_of_file(path, ontology, namespace, organism)
+    announce(annotations.findings)
+    return table
 
 
-def sets_and_synonyms(
+def sets_of_file(
     path: File, ontology: File | None, namespace: str | None, organism: str | int | None
-) -> tuple[pd.DataFrame, Mapping[str, str]]:
+) -> tuple[pd.DataFrame, Annotations]:
+    """Return the table of `read_gene_sets`, and the annotations with their findings."""
     if namespace is not None and not namespace_of(namespace):
         raise InputError(f"namespace must be one of {', '.join(NAMESPACES)}, not {namespace!r}.")
-    annotations = read_annotations(path, organism=organism)
+    annotations = read_annotations(path, organism=organism, quiet=True)
     if ontology is not None and has_go_terms(path):
-        table = _propagated(annotations, read_obo(ontology))
+        terms = read_obo(ontology)
+        annotations = annotations.within(terms, quiet=True)
+        table = _propagated(annotations, terms)
     else:
         table = annotations.table
         table = table.assign(name=table["name"].mask(table["name"] == "", table["term"]))
@@ -63,11 +68,10 @@ def sets_and_synonyms(
                 "namespace or, if the sets are GO terms, give an ontology."
             )
     table = table.drop_duplicates(["term", "gene"]).rename(columns={"id": "gene_id"})
-    return table[_COLUMNS].astype(object).reset_index(drop=True), annotations.synonyms
+    return table[_COLUMNS].astype(object).reset_index(drop=True), annotations
 
 
-def _propagated(annotations: Annotations, ontology: Ontology) -> pd.DataFrame:
-    live = annotations.within(ontology)
+def _propagated(live: Annotations, ontology: Ontology) -> pd.DataFrame:
     lineage = cache(ontology.lineage)
     members = defaultdict(list)
     for gene, direct in sorted(live.terms_of_genes().items()):

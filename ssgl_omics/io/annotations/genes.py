@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.findings import Findings
 from ssgl_omics.io.annotations.gene_column import (
-    HOW_TO_SET,
     ORIGINAL_ID,
     as_names,
     gene_column,
@@ -29,8 +29,7 @@ from ssgl_omics.support.gene_ids import (
     plain,
     renamed_repeats,
 )
-from ssgl_omics.support.gene_index import GeneIndex, KnownGenes, why_unmatched
-from ssgl_omics.support.guesses import guess
+from ssgl_omics.support.gene_index import GeneIndex, KnownGenes, describe_mismatch
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -104,7 +103,9 @@ def probes_of_same_gene(adata: AnnData, probe: str) -> list[str]:
     return [str(other) for other in adata.var_names if other in same]
 
 
-def match_genes(adata: AnnData, known: Mapping[str, str]) -> tuple[pd.Series, list[str]]:
+def match_genes(
+    adata: AnnData, known: Mapping[str, str], findings: Findings
+) -> tuple[pd.Series, list[str]]:
     """Return each probe's gene in `known` (empty if none), and the sources that matched.
 
     The symbol column, id column or probe id that matches most probes goes first, and the others
@@ -136,7 +137,21 @@ def match_genes(adata: AnnData, known: Mapping[str, str]) -> tuple[pd.Series, li
         n_matched.append(int((genes != "").sum()))
     if not used:
         raise no_overlap(gene_names(adata).unique(), known, why=_ignored_numbers(adata, known))
-    _record_match(list(used), sources[_PROBE_ID], n_matched)
+    n_other_case = n_matched[1] - n_matched[0]
+    ids = sources[_PROBE_ID]
+    numeric_ids = list(used) == [_PROBE_ID] and all(plain(name).isdecimal() for name in ids)
+    mostly_other_case = n_other_case > n_matched[-1] / 2
+    findings.add(
+        "gene_matching",
+        sources=list(used),
+        n_probes=adata.n_vars,
+        n_matched=n_matched[-1],
+        n_other_case=n_other_case,
+        n_by_synonym=n_matched[-1] - n_matched[1],
+        numeric_ids=numeric_ids,
+        mostly_other_case=mostly_other_case,
+        doubtful=numeric_ids or mostly_other_case,
+    )
     return genes, list(used)
 
 
@@ -150,7 +165,7 @@ def no_overlap(
     )
     return InputError(
         f"No gene of {what} ({examples(names, 3)}) is in the annotations ({examples(known, 6)})"
-        f"{why_unmatched(names, known)}. {advice}"
+        f"{describe_mismatch(names, known)}. {advice}"
     )
 
 
@@ -162,27 +177,6 @@ def _ignored_numbers(adata: AnnData, known: Collection[str]) -> str:
         "probes, so they were not used. If they are gene ids, set gene_column to 'id', or in "
         "Python adata.var['entrez'] = adata.var_names."
     )
-
-
-def _record_match(used: list[str], ids: pd.Series, counts: list[int]) -> None:
-    """`counts` are the probes matched exactly, then in any case, then with synonyms too."""
-    n_matched, n_other_case = counts[-1], counts[1] - counts[0]
-    evidence, doubts = f"{n_matched:,} of {len(ids):,} probes match that way", []
-    if n_matched > counts[1]:
-        evidence += f", {n_matched - counts[1]:,} of them by a synonym"
-    if used == [_PROBE_ID] and all(plain(name).isdecimal() for name in ids):
-        doubts.append(
-            "the probe ids are numbers and were taken for gene ids; if they are not, the result "
-            "is meaningless"
-        )
-    if n_other_case > n_matched / 2:
-        doubts.append(
-            f"{n_other_case:,} of {n_matched:,} probes match the annotations only in "
-            "another letter case. Check the organism: human symbols are upper case (CDK1), and "
-            "those of mouse and rat are not (Cdk1)"
-        )
-    choice = f"by {' and '.join(used)}"
-    guess("Matching to gene sets", choice, "; ".join(doubts) or evidence, HOW_TO_SET, bool(doubts))
 
 
 def _mentioning(cells: pd.Series, names: Collection[str]) -> pd.Series:

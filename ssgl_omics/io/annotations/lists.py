@@ -1,7 +1,6 @@
 """Cells that list several terms or genes, spread to one row each, wherever the table came from."""
 
 import re
-import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from typing import Any
@@ -9,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from ssgl_omics.errors import examples
+from ssgl_omics.findings import Findings
 from ssgl_omics.support.gene_ids import is_damaged, listed_genes, symbol_and_id, unfloated
 
 _TERM_ID = re.compile(r"[A-Za-z][A-Za-z:_-]{0,11}(\d{3,}(\.\d+)?|:\d+(\.[\d-]+){3})")
@@ -36,13 +36,10 @@ def one_gene_each(table: pd.DataFrame, columns: list[str], whole: Collection[str
     return _spread(table, columns, table[columns].isin(changing).any(axis=1), _genes)
 
 
-def warn_of_damage(genes: Iterable[str], source: object) -> None:
-    if damaged := [gene for gene in genes if is_damaged(gene)]:
-        warnings.warn(
-            f"The genes {examples(damaged, 3)} of {source} look like ids that a spreadsheet turned "
-            "into dates or rounded numbers. Several genes can end up alike, so restore them.",
-            stacklevel=4,
-        )
+def check_damage(genes: Iterable[str], findings: Findings, file: object = None) -> None:
+    """Add a finding if a spreadsheet has turned some of `genes` into dates or rounded numbers."""
+    if damaged := examples(filter(is_damaged, genes), 3):
+        findings.add("damaged_set_genes", genes=damaged, file=file)
 
 
 def _entries(cell: str) -> list[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """Gene sets as groups."""
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from typing import Any, Self
@@ -11,6 +11,7 @@ import pandas as pd
 from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.column_sets import ColumnSets
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import Finding, Findings, announce
 from ssgl_omics.io.annotations.lists import one_gene_each, one_term_each
 from ssgl_omics.io.annotations.term_table import is_gap, named_columns
 from ssgl_omics.io.annotations.terms import NO_DATA, is_negated
@@ -46,6 +47,7 @@ class Pathways(ColumnSets):
 
     _file: Mapping[str, Any] = {"ontology": None, "namespace": None, "organism": None}
     _synonyms: Mapping[str, str] = {}
+    _findings: Sequence[Finding] = ()
 
     def __init__(
         self,
@@ -60,14 +62,17 @@ class Pathways(ColumnSets):
     ) -> None:
         self._file = {"ontology": ontology, "namespace": namespace, "organism": organism}
         self._set_sizes(components=components, min_size=min_size, max_size=max_size)
+        self._read(gene_sets, **self._file)
+        announce(self._findings)
+
+    def _read(self, gene_sets: Any, ontology: Any, namespace: str | None, organism: Any) -> None:
         if isinstance(gene_sets, str | PathLike):
-            from ssgl_omics.io.annotations.gene_sets import sets_and_synonyms
+            from ssgl_omics.io.annotations.gene_sets import sets_of_file
 
             self._file = {**self._file, "gene_sets": gene_sets}
             namespace = namespace or ("biological_process" if ontology else None)
-            self._table, self._synonyms = sets_and_synonyms(
-                gene_sets, ontology, namespace, organism
-            )
+            self._table, read = sets_of_file(gene_sets, ontology, namespace, organism)
+            self._synonyms, self._findings = read.synonyms, list(read.findings)
         elif ontology or namespace:
             raise InputError("ontology and namespace apply to gene sets in a file. Give its path.")
         else:
@@ -120,6 +125,14 @@ class Pathways(ColumnSets):
         further = table.loc[~is_named].drop(columns="gene_id")
         further = further.merge(pd.DataFrame(ids, columns=["gene", "gene_id"], dtype=object))
         return pd.concat([table, further], ignore_index=True)
+
+
+def as_pathways(given: Any) -> tuple[Pathways, Findings]:
+    """Return `given` as `Pathways`, and the findings of its file, which are not announced here."""
+    if not isinstance(given, Pathways):
+        source, given = given, Pathways({"placeholder": [""]})
+        given._read(source, **given._file)
+    return given, Findings(given._findings)
 
 
 def _as_text(cell: Any) -> str:

@@ -1,6 +1,5 @@
 """Gene-to-term annotations from any of their formats, which the content tells apart."""
 
-import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from contextlib import closing
@@ -11,8 +10,9 @@ from itertools import islice
 import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.annotations import gaf, gene2go, gmt, term_table
-from ssgl_omics.io.annotations.lists import one_gene_each, one_term_each, warn_of_damage
+from ssgl_omics.io.annotations.lists import check_damage, one_gene_each, one_term_each
 from ssgl_omics.io.annotations.obo import Ontology
 from ssgl_omics.io.annotations.organisms import describe_taxon, taxa_of, taxon_of
 from ssgl_omics.io.annotations.rows import Row, Start, first_lines, rows, shown
@@ -43,6 +43,7 @@ class Annotations:
     release: str
     table: pd.DataFrame
     synonyms: Mapping[str, str] = field(default_factory=dict)
+    findings: Findings = field(default_factory=Findings)
 
     def known_genes(self) -> dict[str, str]:
         """Map every symbol, id and synonym to its gene. Ids that share a symbol are one gene."""
@@ -72,34 +73,34 @@ class Annotations:
             raise InputError(f"{self.path} has no annotation left after exclude_evidence.")
         return replace(self, table=self.table.loc[~evidence.isin(unwanted)])
 
-    def within(self, ontology: Ontology) -> "Annotations":
+    def within(self, ontology: Ontology, *, quiet: bool = False) -> "Annotations":
         """Move merged and replaced terms to their successors, and drop obsolete or unknown ones."""
         current = self.table["term"].map(ontology.successors)
         lost = self.table.loc[current.isna(), "term"]
-        problem = (
-            f"{len(lost):,} of {len(current):,} annotations in {self.path} name terms that are "
-            f"obsolete or absent in the ontology, such as {examples(lost.unique()[:2])}. Use GO "
-            "annotations and the whole go-basic.obo of about the same date, not a slim."
-        )
-        if len(lost) == len(current):
-            raise InputError(problem)
+        found = Findings()
         if len(lost) > _TOLERATED_LOSS * len(current):
-            warnings.warn(problem, stacklevel=2)
+            counts = {"n_lost": len(lost), "n": len(current)}
+            found.add("obsolete_terms", file=self.path, terms=list(lost.unique()[:2]), **counts)
+        if len(lost) == len(current):
+            raise InputError(str(found[0]))
+        announce([] if quiet else found)
         table = self.table.assign(term=current).loc[current.notna()].explode("term")
-        return replace(self, table=table.astype(object))
+        return replace(self, table=table.astype(object), findings=Findings(self.findings + found))
 
 
-def read_annotations(path: File, *, organism: str | int | None = None) -> Annotations:
+def read_annotations(
+    path: File, *, organism: str | int | None = None, quiet: bool = False
+) -> Annotations:
     """Read GAF, gene2go, GMT or a table of genes and terms, without NOT and ND rows.
 
     `organism`, a name or an NCBI taxon id, chooses among the organisms of a file with several.
     """
-    kind = annotation_format(path)
+    kind, findings = annotation_format(path), Findings()
     taxon = None if organism is None else taxon_of(organism)
     # Nearly all of NCBI's gene2go is about other organisms.
     wanted = taxa_of(taxon) if taxon and kind == "gene2go" else ()
     annotations = _of_one_taxon(
-        _FORMATS[kind].read(rows(path, containing=wanted), path), taxon, path
+        _FORMATS[kind].read(rows(path, containing=wanted), path), taxon, path, findings
     )
     table = pd.DataFrame(annotations, columns=list(Annotation._fields), dtype=object)
     if kind == "table":
@@ -110,11 +111,13 @@ def read_annotations(path: File, *, organism: str | int | None = None) -> Annota
     table["term"] = table["term"].map(spelled).astype(object)
     table.insert(0, "gene", table["symbol"].mask(table["symbol"] == "", table["id"]))
     if kind in ("gmt", "table"):
-        _warn_of_letter_case(table["gene"].unique(), path)
-        warn_of_damage(table["gene"].unique(), path)
+        _check_letter_case(table["gene"].unique(), path, findings)
+        check_damage(table["gene"].unique(), findings, path)
     synonyms = _synonyms(table) if kind == "gaf" else {}
     table = _with_data(table, path).drop(columns="synonyms")
-    return Annotations(path, kind, gaf.release(path) if kind == "gaf" else "", table, synonyms)
+    announce([] if quiet else findings)
+    release = gaf.release(path) if kind == "gaf" else ""
+    return Annotations(path, kind, release, table, synonyms, findings)
 
 
 def read_gaf(path: File) -> pd.DataFrame:
@@ -182,7 +185,7 @@ def _first_rows(path: File) -> list[Row]:
 
 
 def _of_one_taxon(
-    annotations: Iterable[Annotation], wanted: str | None, path: File
+    annotations: Iterable[Annotation], wanted: str | None, path: File, findings: Findings
 ) -> list[Annotation]:
     species = cache(lambda taxon: taxon_of(taxon) if taxon.isdecimal() else "")
     counts: Counter[str] = Counter()
@@ -209,11 +212,8 @@ def _of_one_taxon(
     main, size = counts.most_common(1)[0]
     if size < (1 - _STRAY_SHARE) * counts.total():
         raise _several_organisms(path, counts)
-    warnings.warn(
-        f"{counts.total() - size:,} annotations in {path} are not for {describe_taxon(main)} "
-        "and were left out.",
-        stacklevel=3,
-    )
+    n = counts.total() - size
+    findings.add("other_organisms_left_out", n=n, file=path, organism=describe_taxon(main))
     return [one for one in kept if species(one.taxon) in (main, "")]
 
 
@@ -239,7 +239,7 @@ def _canonical(term: str) -> str:
     return f"GO:{found[1]}" if (found := GO_ID.fullmatch(term)) else term
 
 
-def _warn_of_letter_case(genes: Iterable[str], path: File) -> None:
+def _check_letter_case(genes: Iterable[str], path: File, findings: Findings) -> None:
     first: dict[str, str] = {}
     pairs = [
         f"{other} and {gene}"
@@ -247,8 +247,4 @@ def _warn_of_letter_case(genes: Iterable[str], path: File) -> None:
         if (other := first.setdefault(gene.casefold(), gene)) != gene
     ]
     if pairs:
-        warnings.warn(
-            f"{path} has gene names that differ only in letter case ({examples(pairs, 3)}). They "
-            "count as different genes, as they are in the fly. If they are one, spell them alike.",
-            stacklevel=3,
-        )
+        findings.add("set_genes_differ_in_case", file=path, pairs=examples(pairs, 3))

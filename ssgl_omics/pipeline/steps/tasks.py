@@ -14,9 +14,9 @@ from ssgl_omics.pipeline.config import files_in
 from ssgl_omics.pipeline.downloads import go_files
 from ssgl_omics.results import Classes, GeneSets
 from ssgl_omics.settings import Assessment, Settings
+from ssgl_omics.study.gene_sets import match_sets
 from ssgl_omics.tl.classes import read_studies
 from ssgl_omics.tl.enriching import check_enrichment
-from ssgl_omics.tl.gene_sets import match_sets
 from ssgl_omics.tl.study import Study
 
 _ENRICH_KEYS = ("ontology", "annotations", "organism", "enricher", "go_url", "cache")

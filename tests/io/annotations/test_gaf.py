@@ -4,10 +4,11 @@ import pandas as pd
 import pytest
 from anndata import AnnData
 
+from ssgl_omics.findings import Findings
 from ssgl_omics.hooks.enricher import load_enricher
 from ssgl_omics.io import read_annotations, read_gaf, read_obo
 from ssgl_omics.io.annotations.genes import match_genes
-from ssgl_omics.tl.gene_sets import match_sets
+from ssgl_omics.study.gene_sets import match_sets
 
 ROWS = [
     ("TFC3", 1, "IDA", "YAL001C|TSV115|shared|77"),
@@ -33,7 +34,7 @@ def data(*names):
 def test_a_synonym_serves_when_it_names_one_gene_that_has_no_probe(gaf):
     expected = {"YAL001C": "TFC3", "yal002w": "VPS8", "EFB1": "EFB1"}
     expected |= dict.fromkeys(["TEF5", "shared", "FUN1", "YAL004W", "77"], "")
-    genes, _ = match_genes(data(*expected), read_annotations(gaf).known_genes())
+    genes, _ = match_genes(data(*expected), read_annotations(gaf).known_genes(), Findings())
     assert genes.to_dict() == expected
 
 
@@ -71,6 +72,6 @@ def test_locus_ids_in_a_real_file(shared_data):
     rows = rows[rows[6] != "ND"]
     loci = rows[10].str.extract(r"\|(Y[A-P][LR]\d{3}[WC](?:-[A-Z])?)(?:\||$)")[0]
     expected = rows[2].groupby(loci).first()
-    genes, _ = match_genes(data(*expected.index), read_annotations(path).known_genes())
+    genes, _ = match_genes(data(*expected.index), read_annotations(path).known_genes(), Findings())
     assert (expected.index != expected).sum() > 5
     assert genes.to_dict() == expected.to_dict()

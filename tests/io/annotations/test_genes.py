@@ -4,6 +4,7 @@ import pytest
 from anndata import AnnData
 
 import ssgl_omics as so
+from ssgl_omics.findings import Findings
 from ssgl_omics.io.annotations.genes import (
     gene_names,
     match_genes,
@@ -79,7 +80,7 @@ def test_ensembl_versions_are_one_gene():
     assert probes_of_same_gene(adata, ids[0]) == probes_of_gene(adata, ENSEMBL) == ids[:2]
     assert probes_of_same_gene(adata, ids[2]) == [ids[2]]
     for known in (ENSEMBL, f"{ENSEMBL}.9"):
-        genes, _ = match_genes(adata, {known: "CDK1", "AC0001": "other"})
+        genes, _ = match_genes(adata, {known: "CDK1", "AC0001": "other"}, Findings())
         assert list(genes) == ["CDK1", "CDK1", "", ""]
 
 
@@ -102,12 +103,17 @@ def test_a_probe_stands_for_at_most_one_known_gene():
         "dl": "dl",
         "DL": "",
     }
-    assert list(match_genes(probes(symbol=list(expected)), known)[0]) == list(expected.values())
+    assert list(match_genes(probes(symbol=list(expected)), known, Findings())[0]) == list(
+        expected.values()
+    )
 
 
 def test_rgd_numbers_are_not_entrez_ids():
     adata = probes(rgd_id=["2319", "7"])
-    assert list(match_genes(adata, {"RGD:2319": "Cdk1", "7": "other"})[0]) == ["Cdk1", ""]
+    assert list(match_genes(adata, {"RGD:2319": "Cdk1", "7": "other"}, Findings())[0]) == [
+        "Cdk1",
+        "",
+    ]
 
 
 @pytest.mark.parametrize("names", [["1_at", "2_at", "3_at"], ["x1", "x2", "x3"], ["u", "v", "w"]])

@@ -1,0 +1,1 @@
+"""The matrix, the outcome, the covariates and the folds that an analysis fits."""
