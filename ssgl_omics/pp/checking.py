@@ -1,4 +1,4 @@
-"""`pp.check_samples`, and what a fit says of its findings."""
+"""`pp.check_samples`, which looks for outliers and repeats, and what a fit says of them."""
 
 from typing import Any
 
@@ -7,12 +7,10 @@ import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 
-from ssgl_omics.errors import examples
+from ssgl_omics.findings import Findings, announce, record, recorded
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.io.samples.tissue import TISSUE, tissues
 from ssgl_omics.pp.likeness import Likeness, first_of, joined, patients, standardized
-from ssgl_omics.support.guesses import guess, kept
-from ssgl_omics.support.words import counted
 
 REMOTENESS, OUTLIER, COPY_OF = "ssgl_remoteness", "ssgl_outlier", "ssgl_copy_of"
 PATIENT, GROUP, AXES = "ssgl_patient", "ssgl_group", ["ssgl_pc1", "ssgl_pc2"]
@@ -26,6 +24,13 @@ def check_samples(adata: AnnData, *, layer: str | None = None) -> pd.DataFrame:
     It reads the 2,000 most variable probes, so run it after `transform`. Patients are told by TCGA
     barcodes, by a column named for them, or by one whose few samples of a value are alike.
 
+    Parameters
+    ----------
+    adata
+        Samples by probes.
+    layer
+        The layer to read instead of ``X``.
+
     Returns
     -------
     A row for each finding, with the `sample`, the `finding` and a `detail`. One that may change a
@@ -37,29 +42,47 @@ def check_samples(adata: AnnData, *, layer: str | None = None) -> pd.DataFrame:
     that), ``ssgl_outlier``, ``ssgl_copy_of``, ``ssgl_patient``, ``ssgl_pc1`` and ``ssgl_pc2``; and
     ``ssgl_group``, which as `fold_by` keeps copies and a patient's samples together.
     """
+    table = mark_samples(adata, layer)
+    # These are not stored: a fit judges its own samples, which may be fewer or be folded by donor.
+    announce(_judge(adata, adata.obs, adata.obs, None, checked=True))
+    return table
+
+
+def mark_samples(adata: AnnData, layer: str | None = None) -> pd.DataFrame:
+    """Do all that `check_samples` does, except to warn."""
     values = _most_variable(values_of(adata, layer))
-    found = _examined(values, adata.obs)
-    found[AXES] = _leading_axes(standardized(values))
-    for name, column in found.items():
+    marks = _examined(values, adata.obs)
+    marks[AXES] = _leading_axes(standardized(values))
+    for name, column in marks.items():
         adata.obs[name] = column.to_numpy()
-    _judge(found, None, GROUP)
-    _judge_tissue(adata, pd.DataFrame(adata.obs))
-    return findings(found)
+    table, findings = flagged_samples(marks), Findings()
+    findings.add(
+        "samples_checked",
+        n=len(marks),
+        n_outliers=marks[OUTLIER].sum(),
+        n_copies=(marks[COPY_OF] != "").sum(),
+        n_repeated=(table["finding"] == "repeated patient").sum(),
+    )
+    record(adata, "check_samples", findings)
+    return table
 
 
-def judge_study(
-    adata: AnnData, used: np.ndarray, values: np.ndarray, folded_by: np.ndarray | None
-) -> None:
-    """For the `used` samples of a fit. Its `values` are examined if `check_samples` has not run."""
+def sample_findings(
+    adata: AnnData, used: np.ndarray, values: np.ndarray, donors: np.ndarray | None
+) -> Findings:
+    """Return what is amiss with the samples of a fit, which the mask `used` picks from `adata`.
+
+    `values` are their expression values, which are examined only if `check_samples` has not run.
+    `donors` labels the samples that the folds keep together.
+    """
     obs: Any = adata.obs[used]
-    _judge_tissue(adata, obs)
-    if {REMOTENESS, OUTLIER, COPY_OF, PATIENT} <= set(obs):
-        _judge(obs, folded_by, GROUP)
-    else:
-        _judge(_examined(_most_variable(values), obs), folded_by, f"{GROUP} after pp.check_samples")
+    checked = {REMOTENESS, OUTLIER, COPY_OF, PATIENT} <= set(obs)
+    marks = obs if checked else _examined(_most_variable(values), obs)
+    return _judge(adata, obs, marks, donors, checked)
 
 
 def _examined(values: np.ndarray, obs: pd.DataFrame) -> pd.DataFrame:
+    """Return the columns that `check_samples` writes, other than the principal components."""
     likeness, names = Likeness.of(values), obs.index.to_numpy(dtype=object)
     patient, every = patients(obs, likeness.nearest), np.arange(len(obs))
     groups = joined(len(obs), [(every, likeness.copies), (every, first_of(patient))])
@@ -73,8 +96,8 @@ def _examined(values: np.ndarray, obs: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(columns, index=obs.index)
 
 
-def findings(found: pd.DataFrame) -> pd.DataFrame:
-    """From the columns that `check_samples` wrote."""
+def flagged_samples(found: pd.DataFrame) -> pd.DataFrame:
+    """Return the table of `check_samples` from the columns that it wrote."""
     copy_of, patient = (found[name].astype(str) for name in (COPY_OF, PATIENT))
     far = found.loc[found[OUTLIER], REMOTENESS].sort_values(ascending=False)
     kinds = {
@@ -86,62 +109,51 @@ def findings(found: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["sample", "finding", "detail"], dtype=object)
 
 
-def _judge(found: pd.DataFrame, folded_by: np.ndarray | None, column: str) -> None:
-    if (far := found[OUTLIER].to_numpy()).any():
-        remoteness = found[REMOTENESS].to_numpy()
-        guess(
-            "Outlying samples",
-            f"kept {examples(found.index[far])}",
-            f"no sample is dropped unasked, though the farthest lies {remoteness.max():.1f} times "
-            "as far from its neighbours as is usual",
-            f"if they are faulty, set subset to {{{OUTLIER}: false}}",
-            doubtful=bool(_beyond(remoteness, 2, 9).any()),
-        )
-    copy_of, patient = (found[name].astype(str) for name in (COPY_OF, PATIENT))
-    kinds = {
-        "duplicates, identical or nearly so": copy_of.where(copy_of != "", found.index),
-        "further samples of a patient": patient.where(patient != ""),
-    }
+findings = flagged_samples
+
+
+def _judge(
+    adata: AnnData, obs: Any, marks: Any, donors: np.ndarray | None, checked: bool
+) -> Findings:
+    """Return the findings on normal tissue, outliers and repeats among the samples in `obs`.
+
+    `marks` has their columns from `_examined`, and `checked` says whether `adata` has those too.
+    """
+    found, names, tissue = Findings(), obs.index, tissues(obs)
+    if (normal := tissue == "normal").any() and (tissue == "tumour").any():
+        subsets = recorded(adata).with_code("subset")
+        is_meant = any(TISSUE in one.fields["wanted"] for one in subsets)
+        found.add("normal_tissue", names=names[normal], n=len(names), doubtful=not is_meant)
+    if (far := marks[OUTLIER].to_numpy()).any():
+        remoteness = marks[REMOTENESS].to_numpy()
+        gross = _beyond(remoteness, 2, 9).any()
+        found.add("outlying_samples", names=names[far], remoteness=remoteness.max(), doubtful=gross)
+    copy_of, patient = (marks[name].astype(str) for name in (COPY_OF, PATIENT))
+    kinds = {"copy": copy_of.where(copy_of != "", names), "patient": patient.where(patient != "")}
     for kind, labels in kinds.items():
         first = first_of(labels)
-        if not (repeats := first != np.arange(len(first))).any():
-            continue
-        together = folded_by is not None and (folded_by == folded_by[first]).all()
-        pairs = map("{} and {}".format, found.index[first[repeats]], found.index[repeats])
-        evidence = f"{repeats.sum():,} of {counted(len(found), 'sample')} are {kind}"
-        guess(
-            "Repeated samples",
-            "kept together in the folds" if together else "counted as independent",
-            f"{'fold_by is set' if together else 'no fold_by holds them together'}, and "
-            f"{evidence} ({examples(pairs, 2)}), which makes results look surer than they are",
-            "keep one of each with subset"
-            + f", as in {{{COPY_OF}: null}}" * kind.startswith("duplicates")
-            + ("" if together else f", or set fold_by to {column}"),
-            doubtful=not together and repeats.mean() >= _MATTERS,
-        )
-
-
-def _judge_tissue(adata: AnnData, obs: pd.DataFrame) -> None:
-    found = tissues(obs)
-    if (normal := found == "normal").any() and (found == "tumour").any():
-        is_meant = any(one.question == "Subset" and TISSUE in one.evidence for one in kept(adata))
-        guess(
-            "Normal tissue",
-            "kept among the tumours",
-            f"no sample is dropped unasked, though the barcodes of {normal.sum():,} of "
-            f"{counted(len(found), 'sample')} say normal ({examples(found.index[normal], 2)})",
-            f"set subset to {{{TISSUE}: tumour}}, or to {{{TISSUE}: [tumour, normal]}} for both",
-            doubtful=not is_meant,
-        )
+        if (repeats := first != np.arange(len(first))).any():
+            together = donors is not None and (donors == donors[first]).all()
+            found.add(
+                "repeated_samples",
+                kind=kind,
+                pairs=zip(names[first[repeats]], names[repeats], strict=True),
+                n=len(names),
+                together=together,
+                checked=checked,
+                doubtful=not together and repeats.mean() >= _MATTERS,
+            )
+    return found
 
 
 def _beyond(remoteness: np.ndarray, least: float, spreads: float) -> np.ndarray:
+    """Return which samples lie above `least`, and `spreads` robust deviations above 1."""
     spread = 1.48 * np.median(np.abs(remoteness - 1))
     return remoteness > max(least, 1 + spreads * spread)
 
 
 def _most_variable(matrix: Any) -> np.ndarray:
-    """Sparse data are made dense only after the choice."""
+    """Return the most variable probes. Sparse data are made dense only after the choice."""
     if sparse.issparse(matrix):
         matrix = sparse.csc_array(matrix, dtype=np.float32)
         variance = matrix.power(2).mean(axis=0) - matrix.mean(axis=0) ** 2
@@ -152,7 +164,10 @@ def _most_variable(matrix: Any) -> np.ndarray:
 
 
 def _leading_axes(z: np.ndarray) -> np.ndarray:
-    """Scores on the first two principal components, by power iteration: they are only drawn."""
+    """Return the scores on the first two principal components.
+
+    They are only drawn, so a few power iterations are exact enough.
+    """
     scores = np.random.default_rng(0).normal(size=(len(z), 8)).astype(np.float32)
     for _ in range(8):
         scores = np.linalg.qr(z @ (z.T @ scores))[0]

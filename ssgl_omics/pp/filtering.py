@@ -1,7 +1,6 @@
-"""`pp.filter_probes`."""
+"""`pp.filter_probes`, which marks the probes that may enter a model."""
 
 import json
-import logging
 from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -11,18 +10,16 @@ from anndata import AnnData
 from scipy import sparse
 
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.hooks.filter import CheckedFilter
 from ssgl_omics.io.expression.values import values_of
-from ssgl_omics.pp.history import transform_of
+from ssgl_omics.pp.history import transform_of, writable
 from ssgl_omics.pp.survey import Kind, Survey
-from ssgl_omics.support.guesses import guess, guessing
-from ssgl_omics.support.guesses import keep as keep_guesses
 from ssgl_omics.support.words import counted
 
 MAX_MISSING = 0.2
 _BY_SPREAD = ("variance", "mad", "iqr")
 _BATCH_VALUES = 1_000_000
-logger = logging.getLogger("ssgl_omics")
 
 
 def filter_probes(
@@ -42,6 +39,8 @@ def filter_probes(
 
     Parameters
     ----------
+    adata
+        Samples by probes.
     n_top
         How many of the highest-scoring probes to keep.
     filter
@@ -54,6 +53,10 @@ def filter_probes(
         The layer to score instead of ``X``. Values should be on a log scale.
     copy
         Return a changed copy and leave `adata` as it is.
+
+    Returns
+    -------
+    The copy if `copy` is set, and otherwise None.
 
     Notes
     -----
@@ -75,8 +78,9 @@ def filter_probes(
             f"Every probe lacks more than {max_missing:.0%} of its values. Remove the samples "
             "that have none, or raise max_missing."
         )
+    findings = Findings()
     if n_gappy:
-        logger.warning("%s", gappy_note(n_gappy, max_missing))
+        findings.add("gappy_probes", n=n_gappy, max_missing=max_missing)
     n_varying = int(np.count_nonzero(~np.isnan(scores)))
     if n_varying == 0:
         raise InputError(
@@ -86,10 +90,9 @@ def filter_probes(
     keep = np.zeros(adata.n_vars, dtype=bool)
     keep[np.lexsort((np.array(list(adata.var_names)), -scores))[:n_kept]] = True
 
-    with guessing() as guesses:
-        if n_kept < n_varying and filter in _BY_SPREAD:
-            _check_scale(adata, layer, filter)
-    result = adata.copy() if copy else adata
+    if n_kept < n_varying and filter in _BY_SPREAD:
+        _check_scale(adata, layer, filter, findings)
+    result = writable(adata, copy)
     result.var["ssgl_keep"] = keep
     result.var["ssgl_filter_score"] = scores
     result.uns["ssgl_filter"] = {
@@ -103,23 +106,18 @@ def filter_probes(
         **({"layer": layer} if layer is not None else {}),
         **({"options": json.dumps(dict(options), default=str)} if options else {}),
     }
-    keep_guesses(result, "filter", guesses)
+    record(result, "filter", findings)
+    announce(findings)
     return result if copy else None
 
 
-def _check_scale(adata: AnnData, layer: str | None, filter: str) -> None:
+def _check_scale(adata: AnnData, layer: str | None, filter: str, findings: Findings) -> None:
+    """Add a warning if the values are on a scale on which a probe's spread says little."""
     survey = Survey(values_of(adata, layer))
-    scale = survey.scale
+    scale, z_scores = survey.scale, survey.scale.kind is Kind.Z_SCORES
     declared = scale.kind is Kind.UNLOGGED and transform_of(adata, layer, survey)
-    if scale.kind is Kind.Z_SCORES:
-        flaw, fix = "so their order by spread is an accident", "filter the values before scaling"
-    elif scale.needs_log and not declared:
-        flaw = "so the spread mostly tells how highly a gene is expressed"
-        fix = "set transform to auto (in Python, call so.pp.transform first)"
-    else:
-        return
-    evidence = f"it was asked for, though {scale.evidence}, {flaw}"
-    guess("Filter", filter, evidence, f"{fix}, or set filter to none", doubtful=True)
+    if z_scores or (scale.needs_log and not declared):
+        findings.add("filter_scale", filter=filter, scale=scale.evidence, z_scores=z_scores)
 
 
 def gappy_note(n_gappy: int, max_missing: float) -> str:
@@ -129,6 +127,7 @@ def gappy_note(n_gappy: int, max_missing: float) -> str:
 def _scores(
     adata: AnnData, layer: str | None, plugin: CheckedFilter, max_missing: float
 ) -> tuple[np.ndarray, int]:
+    """Return each probe's score, or NaN if it cannot be kept, and the number of gappy probes."""
     scores, n_gappy = np.full(adata.n_vars, np.nan), 0
     for columns, x in _batches(values_of(adata, layer)):
         low, high = np.fmin.reduce(x, axis=0), np.fmax.reduce(x, axis=0)

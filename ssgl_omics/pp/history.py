@@ -13,23 +13,35 @@ _SLOT = "ssgl_transform"
 _OTHERS = "other_layers"  # as JSON, since a layer's name need not suit h5ad
 
 
+def writable(adata: AnnData, copy: bool) -> AnnData:
+    """Return the object that a step may change: a copy in memory, or `adata` itself."""
+    if copy:
+        return adata.to_memory(copy=True) if adata.isbacked else adata.copy()
+    if adata.is_view:
+        # This detaches the view. Otherwise new values would land in its parent.
+        adata.var = adata.var.copy()
+    return adata
+
+
 def transforms(adata: AnnData) -> dict[str, Record]:
-    """By layer, with "" for X. The latest is last."""
+    """Return the record of each layer's transform, with "" for X. The latest is last."""
     latest = dict(adata.uns.get(_SLOT, {}))
     others = json.loads(str(latest.pop(_OTHERS, "{}")))
     return others | ({str(latest["layer"]): latest} if latest else {})
 
 
 def note_transform(adata: AnnData, record: Record) -> None:
+    """Store `record` as the latest transform, and keep the records of other layers."""
     others = {layer: one for layer, one in transforms(adata).items() if layer != record["layer"]}
     stored = {_OTHERS: json.dumps(others, default=lambda number: number.item())}
     adata.uns[_SLOT] = record | (stored if others else {})
 
 
 def transform_of(adata: AnnData, layer: str | None, survey: Survey) -> Record:
-    """The layer's record, marked as `changed` if other values have taken the place of its own.
+    """Return the record of the layer's transform, checked against its present values.
 
-    Empty if there is none, or if the unlogged values were put back.
+    Its entry `changed` is true if the values now lie outside the recorded range. The record is
+    empty if there is none, or if the unlogged values were put back.
     """
     record = transforms(adata).get(layer or "", {})
     if not record:
@@ -48,7 +60,10 @@ def applied_formula(adata: AnnData, layer: str | None) -> str:
 
 
 def filter_of(adata: AnnData) -> Record:
-    """The filter's record; ``{"by_hand": True}`` if it did not give ``ssgl_keep``; or nothing."""
+    """Return the record of the filter that gave ``var["ssgl_keep"]``.
+
+    It is empty without that column, and ``{"by_hand": True}`` if no filter explains the column.
+    """
     if "ssgl_keep" not in adata.var:
         return {}
     record, keep = adata.uns.get("ssgl_filter"), adata.var["ssgl_keep"].to_numpy(dtype=bool)

@@ -20,9 +20,11 @@ _PERSON = re.compile(r"(patient|donor|subject|individual|participant)[\W_]*(id\w
 
 @dataclass(frozen=True)
 class Likeness:
-    """For each sample: `nearest` is its closest other one, and `copies` numbers its set of copies.
+    """How each sample relates to the others.
 
-    `remoteness` is the distance to its neighbours, over the median of that.
+    `remoteness` is the distance to its fifth nearest sample, over the median of that distance.
+    `nearest` is the position of its closest sample. `copies` is the position of the first sample of
+    which it is an exact or near copy, or else its own.
     """
 
     remoteness: np.ndarray
@@ -31,7 +33,7 @@ class Likeness:
 
     @classmethod
     def of(cls, values: np.ndarray) -> Self:
-        """`values` are (samples, probes), and may have gaps."""
+        """Compare the rows of `values`, which are samples by probes and may have gaps."""
         n = len(values)
         every, z = np.arange(n), standardized(values)
         links = [(every, _first_equal(values))]
@@ -52,21 +54,21 @@ class Likeness:
 
 
 def standardized(values: np.ndarray) -> np.ndarray:
-    """The probes that vary, each with the same weight."""
+    """Return the z-scores of the probes that vary, with 0 for a gap."""
     table = pd.DataFrame(np.where(np.isfinite(values), values, np.nan), dtype=np.float32)
     table = table.loc[:, table.max() > table.min()]
     return ((table - table.mean()) / table.std()).fillna(0).to_numpy()
 
 
 def joined(n: int, links: list[tuple[np.ndarray, np.ndarray]]) -> np.ndarray:
-    """For each of `n` samples, the first of those that the links connect it with."""
+    """Return, for each of `n` samples, the first sample that the links connect it with."""
     ends = tuple(np.concatenate(links, axis=1))
     sets = connected_components(sparse.coo_array((np.ones(len(ends[0])), ends), (n, n)))[1]
     return first_of(sets)
 
 
 def first_of(labels: np.ndarray | pd.Series) -> np.ndarray:
-    """For each sample, the first with its label. One without a label stands alone."""
+    """Return, for each sample, the first with its label. One without a label stands alone."""
     codes = pd.factorize(labels)[0]
     codes = np.where(codes < 0, -1 - np.arange(len(codes)), codes)
     _, first, at = np.unique(codes, return_index=True, return_inverse=True)
@@ -82,7 +84,7 @@ def _first_equal(values: np.ndarray) -> np.ndarray:
 
 
 def patients(obs: pd.DataFrame, nearest: np.ndarray) -> pd.Series:
-    """Each sample's patient, where some have several samples; otherwise gaps."""
+    """Return each sample's patient if some have several samples, and otherwise only gaps."""
     barcodes = obs.index.astype(str).str.extract(_BARCODE)[0]
     if barcodes.dropna().duplicated().any():
         return barcodes
@@ -96,7 +98,7 @@ def patients(obs: pd.DataFrame, nearest: np.ndarray) -> pd.Series:
 
 
 def _marks_small_sets(column: pd.Series, nearest: np.ndarray) -> bool:
-    """Whether it is an id of a few samples each, which are also each other's closest."""
+    """Return whether each value marks a few samples that are also each other's closest."""
     if pd.api.types.is_float_dtype(column):
         return False
     first = first_of(column)

@@ -1,6 +1,5 @@
-"""`pp.transform`."""
+"""`pp.transform`, which puts expression values on a log scale."""
 
-import logging
 from typing import Any
 
 import numpy as np
@@ -8,25 +7,25 @@ from anndata import AnnData
 from scipy import sparse
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.findings import Findings, announce, record
+from ssgl_omics.findings.wording import worded
 from ssgl_omics.io.expression.values import values_of
-from ssgl_omics.pp.history import Record, applied_formula, note_transform, transform_of, transforms
+from ssgl_omics.pp.history import (
+    Record,
+    applied_formula,
+    note_transform,
+    transform_of,
+    transforms,
+    writable,
+)
 from ssgl_omics.pp.survey import SMALL_PANEL, Kind, Survey, dense, row_sums, some_of
 from ssgl_omics.support.gene_ids import match_features
-from ssgl_omics.support.guesses import guess, guessing, keep
 
 __all__ = ["METHODS", "applied_formula", "depth_column", "transform"]
 
 METHODS = ("auto", "none", "log2", "logcpm")
 _FOR_KIND = {Kind.COUNTS: "logcpm", Kind.UNLOGGED: "log2"}
 _MANY_RAISED = 0.25
-_WORDS = {
-    "log2": "Took log2(x).",
-    "log2 plus 1": "Took log2(x + 1).",
-    "log2 from 1": "Raised values below 1 to 1, since some are negative, and took log2.",
-    "logcpm": "Took log2(1 + counts per million).",
-    "none": "Used the values as they are.",
-}
-logger = logging.getLogger("ssgl_omics")
 
 
 def transform(
@@ -44,6 +43,8 @@ def transform(
 
     Parameters
     ----------
+    adata
+        Samples by probes.
     method
         ``"logcpm"`` is log2(1 + counts per million). ``"log2"`` adds 1 first if there are zeros,
         and raises values below 1 to 1 if some are negative. ``"auto"`` takes the first for raw or
@@ -52,6 +53,14 @@ def transform(
     like
         Data that were transformed before, such as those of a fit. Does the same here. If the
         genes differ, the library sizes come from the shared ones.
+    layer
+        The layer to transform instead of ``X``.
+    copy
+        Return a changed copy and leave `adata` as it is.
+
+    Returns
+    -------
+    The copy if `copy` is set, and otherwise None.
 
     Notes
     -----
@@ -67,21 +76,21 @@ def transform(
     survey = Survey(values)
     if (earlier := transform_of(adata, layer, survey).get("formula", "none")) != "none":
         if method not in ("auto", "none"):
-            raise InputError(f"These values are transformed already. {_WORDS[earlier]}")
-        return _own(adata, copy) if copy else None
-    record: Record = {"layer": layer or "", "n_probes": adata.n_vars}
-    with guessing() as guesses:
-        model = {} if like is None else _record_to_follow(like, layer, survey)
-        formula = _formula(method, survey) if like is None else model.get("formula", "none")
-        if formula != "none":
-            _check_possible(formula, survey, adata.isbacked and layer is None and not copy)
-        why = _announce(formula, survey, method if like is None else "like")
-        totals = row_sums(values) if formula == "logcpm" else None
-        if totals is not None and like is not None:
-            totals = _totals_like(like, model, adata, values)
-            record["n_probes"] = model.get("n_probes", like.n_vars)
+            done = worded("transformed", {"formula": earlier, "scale": ""})["text"]
+            raise InputError(f"These values are transformed already. {done}")
+        return writable(adata, copy) if copy else None
+    model = {} if like is None else _record_to_follow(like, layer, survey)
+    formula = _formula(method, survey) if like is None else model.get("formula", "none")
+    if formula != "none":
+        _check_possible(formula, survey, adata.isbacked and layer is None and not copy)
+    findings = _explain(formula, survey, method if like is None else "like")
+    entry: Record = {"layer": layer or "", "n_probes": adata.n_vars, "note": findings[-1].text}
+    totals = row_sums(values) if formula == "logcpm" else None
+    if totals is not None and like is not None:
+        totals = _totals_like(like, model, adata, values, findings)
+        entry["n_probes"] = model.get("n_probes", like.n_vars)
     changed = None if formula == "none" else _apply(formula, values, totals, adata)
-    adata = _own(adata, copy)
+    adata = writable(adata, copy)
     if changed is not None:
         if layer is None:
             adata.X = changed
@@ -90,28 +99,20 @@ def transform(
         survey = Survey(changed)
     if totals is not None:
         adata.obs[depth_column(layer)] = np.log2(totals)
-    note = f"{why} {_WORDS[formula]}".strip()
-    record |= {"method": formula.split()[0], "formula": formula, "note": note}
-    note_transform(adata, record | {"low": survey.low, "high": survey.high})
-    keep(adata, f"transform {layer or ''}".strip().replace("/", "_"), guesses)
-    logger.log(logging.WARNING if why else logging.INFO, "%s", note)
+    entry |= {"method": formula.split()[0], "formula": formula}
+    note_transform(adata, entry | {"low": survey.low, "high": survey.high})
+    record(adata, f"transform {layer or ''}".strip().replace("/", "_"), findings)
+    announce(findings)
     return adata if copy else None
 
 
 def depth_column(layer: str | None) -> str:
+    """Return the name of the column of ``obs`` that holds the log2 library sizes."""
     return "ssgl_log_depth" + (f"_{layer}".replace("/", "_") if layer else "")
 
 
-def _own(adata: AnnData, copy: bool) -> AnnData:
-    """What may be written to."""
-    if copy:
-        return adata.to_memory(copy=True) if adata.isbacked else adata.copy()
-    if adata.is_view:
-        adata.var = adata.var.copy()  # or the new values would land in the parent
-    return adata
-
-
 def _formula(method: str, survey: Survey) -> str:
+    """Return the exact formula for `method`, which for log2 depends on the smallest value."""
     method = _FOR_KIND.get(survey.scale.kind, "none") if method == "auto" else method
     if method != "log2" or survey.low > 0:
         return method
@@ -136,42 +137,44 @@ def _check_possible(formula: str, survey: Survey, on_disk: bool) -> None:
         )
 
 
-def _announce(formula: str, survey: Survey, asked: str) -> str:
-    """Record the guess. Return the reason for the note, where it needs one."""
-    scale, method = survey.scale, formula.split()[0]
-    doubt, setting = "", "set transform to none"
-    if asked == "auto":
-        doubt = scale.doubt
-        setting = "set transform to " + " or ".join(m for m in METHODS[1:] if m != method)
-        setting += f" ({method} confirms it)" * bool(doubt)
+def _explain(formula: str, survey: Survey, asked: str) -> Findings:
+    """Return why `formula` was chosen and, last, what it does. `asked` is a method or ``like``."""
+    scale, method, raised = survey.scale, formula.split()[0], survey.share_below(1)
+    doubt = scale.doubt if asked == "auto" else ""
     if method != "none" and scale.kind in (Kind.LOGGED, Kind.Z_SCORES):
-        doubt = "so they seem to be logged already"
+        doubt = "logged"
     elif method == "logcpm" and scale.kind is Kind.OTHER:
-        doubt = "so they seem to be no counts"
+        doubt = "no_counts"
     elif method == "logcpm" and survey.n_probes < SMALL_PANEL and asked != "like":
-        doubt = (
-            f"but with only {survey.n_probes} probes the total is a poor measure of depth, and "
-            "one gene's change shows in all the others"
-        )
-        setting = "transform the whole matrix before taking a panel, or set transform to log2"
+        doubt = "small_panel"
     elif method == "none" and asked == "like" and scale.needs_log:
-        doubt, setting = "but like records no transform", "call transform without like"
+        doubt = "like_untransformed"
     elif formula == "log2 from 1" and asked == "auto":
-        raised = survey.share_below(1)
-        doubt = f"but {raised:.0%} lie below 1 and become 0" if raised > _MANY_RAISED else ""
-        setting += " (log2 confirms it)" * bool(doubt)
-    if asked != "auto" and not doubt:
-        return ""
-    evidence = {"auto": "", "like": "it follows like, and "}.get(asked, "it was asked for, and ")
-    evidence += ", ".join(filter(None, [scale.evidence, doubt]))
-    guess("Transform", method, evidence, setting, doubtful=bool(doubt))
-    if asked != "auto" or (method == "none" and (doubt or survey.high <= 100)):
-        return ""
-    return f"{scale.evidence[0].upper()}{scale.evidence[1:]}."
+        doubt = "many_raised" if raised > _MANY_RAISED else ""
+    findings = Findings()
+    if asked == "auto" or doubt:
+        findings.add(
+            "transform",
+            method=method,
+            asked=asked,
+            scale=scale.evidence,
+            doubt=doubt,
+            doubtful=bool(doubt),
+            n_probes=survey.n_probes,
+            raised=raised,
+            **scale.facts,
+        )
+    needs_reason = asked == "auto" and (method != "none" or (not doubt and survey.high > 100))
+    findings.add("transformed", formula=formula, scale=scale.evidence if needs_reason else "")
+    return findings
 
 
 def _record_to_follow(like: AnnData, layer: str | None, survey: Survey) -> Record:
-    """That of the same layer; or the latest that did something, where something is needed."""
+    """Return the record of the transform of `like` that new values should follow.
+
+    It is that of the same layer. If there is none, or it did nothing though the new values need a
+    log, it is the latest that did something.
+    """
     records = transforms(like)
     same = records.get(layer or "", {})
     if same and (same["formula"] != "none" or not survey.scale.needs_log):
@@ -179,15 +182,17 @@ def _record_to_follow(like: AnnData, layer: str | None, survey: Survey) -> Recor
     return next((one for one in reversed(records.values()) if one["formula"] != "none"), {})
 
 
-def _totals_like(like: AnnData, record: Record, adata: AnnData, counts: Any) -> np.ndarray:
-    """The library sizes, as they would be over the genes that `like` was transformed with."""
-    n_then = record.get("n_probes", like.n_vars)
+def _totals_like(
+    like: AnnData, model: Record, adata: AnnData, counts: Any, findings: Findings
+) -> np.ndarray:
+    """Return the library sizes as they would be over the genes that `like` had then."""
+    n_then = model.get("n_probes", like.n_vars)
     pairs = match_features(like.var_names, adata.var_names)
     if not pairs or (len(pairs) == like.n_vars and adata.n_vars == n_then):
         return row_sums(counts)
     if like.n_vars < n_then and adata.n_vars >= 0.9 * n_then:  # `like` was cut down afterwards
         return row_sums(counts)
-    logged = values_of(like, record["layer"] or None)
+    logged = values_of(like, model["layer"] or None)
     logged = logged.tocsr() if sparse.issparse(logged) else logged
     logged = logged[some_of(like.n_obs, 100)][:, like.var_names.isin(pairs)]
     share = float(np.median(row_sums(np.exp2(dense(logged)) - 1))) / 1e6
@@ -196,13 +201,8 @@ def _totals_like(like: AnnData, record: Record, adata: AnnData, counts: Any) -> 
             "The values of like were changed after their transform, so they cannot give the "
             "library sizes of other genes. Give the same genes here as there."
         )
-    guess(
-        "Library sizes",
-        f"estimated from the {len(pairs):,} genes shared with like",
-        f"its counts per million were over {n_then:,} genes, and the shared ones hold "
-        f"{share:.1%} of those counts",
-        "transform the counts of all genes, and take the panel afterwards",
-        doubtful=share < 0.95,
+    findings.add(
+        "library_sizes", n_shared=len(pairs), n_genes=n_then, share=share, doubtful=share < 0.95
     )
     counts = counts.tocsr() if sparse.issparse(counts) else np.asarray(counts)
     return row_sums(counts[:, adata.var_names.isin(pairs.values())]) / share

@@ -1,4 +1,4 @@
-"""`pp.subset`."""
+"""`pp.subset`, which keeps the samples that have given values."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,9 +8,8 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.io.tables.strings import cell_text
-from ssgl_omics.support.guesses import guess, guessing, keep
-from ssgl_omics.support.left_out import record_left_out
 
 _TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
@@ -20,36 +19,41 @@ def subset(adata: AnnData, values: Mapping[str, Any]) -> AnnData:
 
     Parameters
     ----------
+    adata
+        Samples by probes. It is not changed.
     values
         Such as ``{"tissue": "tumour", "stage": [1, 2]}``. None stands for a gap, and ``""`` too.
         A value that no sample has is an error.
 
-    Writes
-    ------
-    ``uns["ssgl_left_out"]``, from which the report counts who was left out, and why.
+    Returns
+    -------
+    The samples that are kept. Its findings say who was left out and why, for the report.
     """
     if not isinstance(values, Mapping):
         raise InputError(f"subset is {values!r}, but must map columns to values: {{'sex': 'F'}}.")
-    kept, gone = np.ones(adata.n_obs, dtype=bool), {}
+    kept, choices, findings = np.ones(adata.n_obs, dtype=bool), {}, Findings()
     for given, wanted in values.items():
         column = _column(adata, str(given))
         wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
         fits = np.zeros_like(kept)
         for value in wanted:
             fits |= _has(column, value)
-        choices = " or ".join(cell_text(value) or "empty" for value in wanted)
-        gone[f"{column.name} is not {choices}"] = adata.obs_names[kept & ~fits]
+        choices[column.name] = [cell_text(value) or "empty" for value in wanted]
+        if len(gone := adata.obs_names[kept & ~fits]):
+            reason = f"{column.name} is not {' or '.join(choices[column.name])}"
+            names = examples(gone, 3)
+            findings.add(
+                "samples_left_out", stage="subset", reason=reason, n=len(gone), names=names
+            )
         kept &= fits
     if not kept.any():
         raise InputError(f"No sample meets all of subset, {dict(values)}. Ask for less.")
     part = adata[kept].to_memory(copy=True) if adata.isbacked else adata[kept].copy()
-    for reason, names in gone.items():
-        record_left_out(part, "subset", reason, names)
-    with guessing() as guesses:
-        evidence = f"subset leaves out those whose {', or whose '.join(gone)}"
-        guess("Subset", f"{kept.sum():,} of {len(kept):,} samples", evidence, "set subset")
-    if gone:
-        keep(part, f"subset of {len(kept)}", guesses)
+    if choices:
+        findings.add("subset", n_kept=kept.sum(), n=len(kept), wanted=choices)
+        # Each subset has a step of its own, so that a later one keeps the findings of an earlier.
+        record(part, f"subset of {len(kept)} by {', '.join(choices)}", findings)
+    announce(findings)
     return part
 
 
@@ -63,7 +67,11 @@ def _column(adata: AnnData, name: str) -> pd.Series:
 
 
 def _has(column: pd.Series, value: Any) -> np.ndarray:
-    """A config gives every value as text. The exact spelling goes first."""
+    """Return which samples have `value`.
+
+    A config gives every value as text, so cells are compared as text: by exact spelling, failing
+    that in any case, and failing that as numbers.
+    """
     cells, text = [cell_text(cell) for cell in column], cell_text(value)
     for spell in (str, str.casefold, _as_number):
         if (found := np.array([spell(cell) == spell(text) for cell in cells])).any():

@@ -1,12 +1,14 @@
 """What kind of numbers a matrix holds, judged by their whole distribution."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+
+from ssgl_omics.findings.wording import worded
 
 SMALL_PANEL = 100  # with fewer genes, a sample's total follows single ones
 _HIGHEST_LOG = 100  # no logarithm of a measurement comes near this
@@ -28,11 +30,21 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Scale:
-    """`doubt` continues the `evidence`, where the values leave room for another reading."""
+    """The kind of numbers in a matrix, and what shows it.
+
+    `sign` names the trait that decided. `doubt` names what leaves room for another reading, and is
+    empty if nothing does. The catalogue words both, with the figures in `facts`.
+    """
 
     kind: Kind
-    evidence: str
+    sign: str
     doubt: str = ""
+    facts: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def evidence(self) -> str:
+        """The clause in which findings and errors say why the values seem to be of this kind."""
+        return worded("scale_evidence", {"sign": self.sign, **self.facts})["text"]
 
     @property
     def needs_log(self) -> bool:
@@ -40,19 +52,19 @@ class Scale:
 
 
 def some_of(count: int, most: int) -> np.ndarray:
-    """Positions, the same on every call."""
+    """Return at most `most` random positions below `count`, sorted and the same on every call."""
     return np.sort(np.random.default_rng(0).permutation(count)[:most])
 
 
 def dense(values: Any) -> np.ndarray:
-    """A copy as floats, with NaN for what is not finite."""
+    """Return a dense copy as floats, with NaN for what is not finite."""
     block = np.array(values.toarray() if sparse.issparse(values) else values, dtype=float)
     block[np.isinf(block)] = np.nan
     return block
 
 
 def row_sums(values: Any) -> np.ndarray:
-    """Without the missing values."""
+    """Return each row's sum, leaving missing values out."""
     if not sparse.issparse(values):
         return np.nansum(np.asarray(values), axis=1, dtype=float)
     values = values.tocsr()
@@ -61,7 +73,11 @@ def row_sums(values: Any) -> np.ndarray:
 
 
 class Survey:
-    """`low`, `high` and `whole` are of all values. The rest comes from a random block of them."""
+    """A summary of a matrix of samples by probes, from which its scale is judged.
+
+    `low` and `high` are the extremes of all finite values, and `whole` says whether all are whole
+    numbers. The rest comes from a random block of the matrix.
+    """
 
     def __init__(self, values: Any) -> None:
         values = values.tocsr() if sparse.issparse(values) else np.asarray(values)
@@ -82,62 +98,63 @@ class Survey:
 
     @cached_property
     def scale(self) -> Scale:
-        span = f"from {self.low:,.4g} to {_number(self.high)}"
+        """The kind of numbers. The first test that holds decides."""
         if not len(self._nonzero):
-            return Scale(Kind.OTHER, "nearly all values are zero or missing")
+            return self._judged(Kind.OTHER, "empty")
         if self._standardized():
-            evidence = "the probes have mean 0 and standard deviation 1"
-            return Scale(Kind.Z_SCORES, evidence, self._wild())
+            return self._judged(Kind.Z_SCORES, "standardized", self._extremes())
         if self._centred():
-            evidence = f"{self.share_below(0):.0%} of the values are negative, as in log ratios"
-            return Scale(Kind.LOGGED, f"{evidence} or z-scores", self._wild())
+            return self._judged(Kind.LOGGED, "centred", self._extremes(), share=self.share_below(0))
         if self.low >= 0 and self.high <= (2 if self.whole else 1):
-            return Scale(Kind.OTHER, f"the values run {span}, as proportions or genotypes do")
+            return self._judged(Kind.OTHER, "bounded")
         mostly_zero = len(self._nonzero) < self._block.size / 2
         whole_counts = self.whole and self.low >= 0
         whole_counts &= mostly_zero or self.high > _HIGHEST_ROUNDED_LOG
         if not whole_counts and self._log_shaped():
-            return Scale(Kind.LOGGED, f"the values run {span}, with no long tail", self._wild())
+            return self._judged(Kind.LOGGED, "short_tail", self._extremes())
         if self._mixed():
-            doubt = "but they rise and fall together, as unlogged expression does"
-            evidence = "the columns look like variables in their own units"
-            return Scale(Kind.OTHER, evidence, doubt * (self.depth_fold >= _UNEVEN_DEPTH))
+            doubt = "common_depth" if self.depth_fold >= _UNEVEN_DEPTH else ""
+            return self._judged(Kind.OTHER, "mixed", doubt)
         if whole_counts:
-            evidence = f"the values look like raw counts (whole numbers up to {self.high:,.0f})"
             if self.n_probes < _FEWEST_GENES and self.depth_fold < _UNEVEN_DEPTH:
-                return Scale(Kind.OTHER, evidence, "but so few columns may be any variables")
-            return Scale(Kind.COUNTS, evidence)
+                return self._judged(Kind.OTHER, "whole", "few_columns")
+            return self._judged(Kind.COUNTS, "whole")
         if self.low < 0 and self.n_probes < _WHOLE_ARRAY:
-            evidence = f"the values run {span}, which is no log scale"
-            return Scale(Kind.OTHER, evidence, "but negative values have no logarithm")
+            return self._judged(Kind.OTHER, "negative", "negative")
         return self._fractional()
 
+    def _judged(self, kind: Kind, sign: str, doubt: str = "", **facts: float) -> Scale:
+        span = {"low": self.low, "high": self.high, "extreme": max(self.low, self.high, key=abs)}
+        return Scale(kind, sign, doubt, span | facts)
+
     def _fractional(self) -> Scale:
-        """Salmon, RSEM and kallisto share out only the reads that fit several genes."""
+        """Tell estimated counts from other unlogged values that are not all whole numbers.
+
+        Salmon, RSEM and kallisto share out only the reads that fit several genes, so many of their
+        smaller counts stay whole.
+        """
         positive = self._nonzero[self._nonzero > 0]
-        above = positive[positive > positive.min(initial=np.inf)]  # a floor is often whole
+        # The smallest value is left aside, since it may be a floor, and floors are often whole.
+        above = positive[positive > positive.min(initial=np.inf)]
         small = above[above <= np.median(above)] if len(above) else np.array([0.5])
-        if self.low >= 0 and (whole := np.mean(small == np.rint(small))) >= 0.25:
-            return Scale(
-                Kind.COUNTS,
-                f"the values look like estimated counts ({whole:.0%} of the smaller ones are "
-                "whole numbers)",
-            )
-        evidence = f"the values look unlogged (they reach {self.high:,.0f})"
-        if self.depth_fold < _UNEVEN_DEPTH:
-            return Scale(Kind.UNLOGGED, evidence)
-        uneven = f"and the samples' totals differ {self.depth_fold:.1f}-fold"
-        if self.low == 0 and np.mean(positive < 1) < 0.1:  # FPKM and TPM have many below 1
-            return Scale(Kind.COUNTS, evidence, f"{uneven}, as those of estimated counts do")
-        doubt = f"{uneven}, which only logcpm evens out"
-        return Scale(Kind.UNLOGGED, evidence, doubt * (self.depth_fold >= _PLAINLY_UNEVEN))
+        if self.low >= 0 and (whole := float(np.mean(small == np.rint(small)))) >= 0.25:
+            return self._judged(Kind.COUNTS, "partly_whole", share=whole)
+        fold, few_below_1 = self.depth_fold, self.low == 0 and np.mean(positive < 1) < 0.1
+        if fold >= _UNEVEN_DEPTH and few_below_1:  # FPKM and TPM have many values below 1.
+            return self._judged(Kind.COUNTS, "long_tail", "depth_of_counts", depth_fold=fold)
+        doubt = "uneven_depth" if fold >= _PLAINLY_UNEVEN else ""
+        return self._judged(Kind.UNLOGGED, "long_tail", doubt, depth_fold=fold)
 
     def share_below(self, limit: float) -> float:
         return float(np.sum(self._block < limit) / max(np.isfinite(self._block).sum(), 1))
 
     @cached_property
     def depth_fold(self) -> float:
-        """Deep samples' totals over shallow ones', if two halves of the probes agree on them."""
+        """The ratio of the 90th to the 10th percentile of the samples' totals.
+
+        It is 1 unless two halves of the probes agree on the totals, as they do if the samples
+        differ in sequencing depth.
+        """
         halves = np.array([row_sums(self._rows[:, start::2]) for start in (0, 1)])
         halves = halves[:, (np.isfinite(halves) & (halves > 0)).all(axis=0)]
         if self.low < 0 or halves.shape[1] < 4 or np.ptp(halves, axis=1).min() == 0:
@@ -148,7 +165,10 @@ class Survey:
         return float(deep / shallow)
 
     def _standardized(self) -> bool:
-        """Of a quarter of the probes will do, since scanpy clips the sparse ones afterwards."""
+        """Return whether probes have mean 0 and standard deviation 1.
+
+        A quarter of them is enough, since scanpy clips the sparse ones after scaling.
+        """
         if self.low >= 0:
             return False
         columns = np.ma.masked_invalid(dense(self._values[:, some_of(self.n_probes, 100)]))
@@ -157,11 +177,15 @@ class Survey:
         return bool(np.ma.filled(standard, False).mean() > 0.25)
 
     def _centred(self) -> bool:
-        """Intensities less their background are negative too, but reach much further up."""
+        """Return whether the values lie on both sides of 0, as log ratios do.
+
+        Intensities less their background are negative too, but reach much further up.
+        """
         low, high = np.quantile(self._nonzero, [0.05, 0.9])
         return np.mean(self._nonzero < 0) >= 0.25 and (high <= _USUAL_LOG or -low > high / 2)
 
     def _log_shaped(self) -> bool:
+        """Return whether the values lack the long right tail of unlogged expression."""
         values = self._nonzero
         middle, upper, top = np.quantile(values, [0.5, 0.9, 0.99])
         if self.high <= _HIGHEST_LOG:
@@ -169,20 +193,16 @@ class Survey:
             return not (long_tail and self.high > 2 * _USUAL_LOG)
         if upper > _USUAL_LOG:
             return False
-        # The tail of unlogged values thins out steadily. Wild ones lie beyond a gap.
+        # The tail of unlogged values thins out steadily. Stray values lie beyond a gap.
         between = np.sum((values > _USUAL_LOG) & (values <= 60))
         narrow = middle > 3 and upper < 2 * middle  # unlogged ratios are narrow too, but near 1
         return bool(narrow or 3 * between <= np.sum(values > _HIGHEST_LOG))
 
-    def _wild(self) -> str:
-        """Values that cannot be on the scale of the rest."""
-        furthest = max(self.low, self.high, key=abs)
-        if abs(furthest) <= _HIGHEST_LOG or np.quantile(abs(self._nonzero), 0.9) > _USUAL_LOG:
-            return ""
-        return (
-            f"but a few lie far from the rest, such as {_number(furthest)} (correct them or, if "
-            "they are variables such as age, list those as sample_columns)"
-        )
+    def _extremes(self) -> str:
+        """Return the doubt ``extreme_values`` if a few values cannot be logs, though most are."""
+        too_far = max(abs(self.low), abs(self.high)) > _HIGHEST_LOG
+        few = too_far and np.quantile(abs(self._nonzero), 0.9) <= _USUAL_LOG
+        return "extreme_values" if few else ""
 
     def _mixed(self) -> bool:
         """Whether many columns are what no gene is, such as a yes or no, or a height in cm."""
@@ -200,9 +220,8 @@ class Survey:
 
 
 def _is_no_count(column: np.ndarray) -> bool:
-    """A count varies at least as much as its mean. One that is often 1 is sometimes 2."""
+    """Return whether whole numbers vary too little to be counts.
+
+    A count varies at least as much as its mean. One that is often 1 is sometimes 2.
+    """
     return bool(column.var() < column.mean() * (0.75 if np.ptp(column) == 1 else 0.4))
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -17,12 +17,12 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.inference.task import Task
 from ssgl_omics.io.annotations.genes import gene_names
 from ssgl_omics.io.expression.values import check_not_infinite, probe_values
-from ssgl_omics.pp.checking import judge_study
+from ssgl_omics.pp.checking import sample_findings
 from ssgl_omics.pp.filtering import MAX_MISSING, gappy_note
 from ssgl_omics.results import GeneSets, Result, Summary
 from ssgl_omics.settings import Settings
 from ssgl_omics.study.gene_sets import as_groups, sets_among
-from ssgl_omics.support.guesses import guessing
+from ssgl_omics.support.guesses import guess, guessing
 from ssgl_omics.support.words import counted
 from ssgl_omics.tl.columns import find_column
 from ssgl_omics.tl.dropped import note_dropped
@@ -49,7 +49,8 @@ def read_study(
     with guessing() as guesses:
         study = _read(adata, settings, sets, released)
         values = study.task.X[study.probes]
-        judge_study(adata, study.used, values.to_numpy(), study.task.donors)
+        for one in sample_findings(adata, study.used, values.to_numpy(), study.task.donors):
+            guess(one.question, one.choice, one.evidence, one.remedy, one.is_warning)
         check_genes(adata, study.response, values, study.used)
         study = check_scale(adata, study)
         return replace(study, guesses=guesses)

@@ -1,19 +1,20 @@
 import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 from anndata import AnnData
 from scipy import sparse
 
 import ssgl_omics as so
+from ssgl_omics.pp.checking import sample_findings
 from ssgl_omics.report import write_report
 
 
 def study(seed=0, n=60, p=200):
     rng = np.random.default_rng(seed)
     x = 8 + rng.normal(size=(n, p)) + rng.normal(size=(n, 3)) @ rng.normal(0, 0.5, (3, p))
-    adata = AnnData(pd.DataFrame(x).add_prefix("G").add_prefix("s", axis=0))
+    adata = AnnData(x)
+    adata.obs_names, adata.var_names = "s" + adata.obs_names, "G" + adata.var_names
     adata.obs["y"] = rng.normal(size=n)
     return rng, adata
 
@@ -85,3 +86,15 @@ def test_a_fit_doubts_copies_until_the_folds_hold_them_together(tmp_path):
 def test_few_discrete_variables_repeat_by_chance():
     x = np.random.default_rng(0).integers(3, size=(200, 4)).astype(float)
     assert found(AnnData(x)) == {}
+
+
+@pytest.mark.parametrize(("subsets", "warned"), [([], True), (["ssgl_tissue", "site"], False)])
+def test_normal_tissue_is_doubted_unless_a_subset_asked_for_it(subsets, warned):
+    _, adata = study()
+    adata.obs_names = [f"TCGA-ZZ-{9000 + i}-{11 if i < 5 else 1:02}A" for i in range(60)]
+    adata.obs["ssgl_tissue"], adata.obs["site"] = ["normal"] * 5 + ["tumour"] * 55, "lung"
+    for column in subsets:
+        adata = so.pp.subset(adata, {column: set(adata.obs[column])})
+    (finding,) = sample_findings(adata, np.ones(60, bool), adata.X, None)
+    assert (finding.code, finding.is_warning) == ("normal_tissue", warned)
+    assert "5 of 60 samples say normal" in str(finding)

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from anndata import AnnData
+from anndata import AnnData, read_h5ad
 from scipy import sparse
 
 import ssgl_omics as so
@@ -114,3 +114,21 @@ def test_a_faulty_plugin_is_named(adata, offer, score, message):
     offer(lambda: SimpleNamespace(score=score))
     with pytest.raises(so.PluginError, match=f"filter 'mine' is faulty.*{message}"):
         kept(adata, filter="mine")
+
+
+def test_a_copy_of_backed_data_is_in_memory(tmp_path):
+    AnnData(np.random.default_rng(0).normal(8, 1, (20, 50))).write_h5ad(tmp_path / "data.h5ad")
+    backed = read_h5ad(tmp_path / "data.h5ad", backed="r")
+    copy = so.pp.filter_probes(backed, 10, copy=True)
+    assert (copy.var["ssgl_keep"].sum(), copy.isbacked) == (10, False)
+    assert "ssgl_keep" not in backed.var
+
+
+def test_a_second_filter_replaces_the_findings_of_the_first():
+    x = np.random.default_rng(0).normal(8, 1, (20, 50))
+    x[:10, :3] = np.nan
+    adata = AnnData(x)
+    so.pp.filter_probes(adata, 10)
+    assert list(so.get.findings(adata)["fields"]) == [{"n": 3, "max_missing": 0.2}]
+    so.pp.filter_probes(adata, 10, max_missing=0.6)
+    assert so.get.findings(adata).empty

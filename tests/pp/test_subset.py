@@ -7,7 +7,12 @@ import ssgl_omics as so
 from ssgl_omics.pipeline import triggers
 from ssgl_omics.pipeline.config import files_in, read_config
 from ssgl_omics.pipeline.steps import prepare
-from ssgl_omics.support.left_out import left_out
+
+
+def left_out(adata):
+    rows = so.get.findings(adata).query("code == 'samples_left_out'")
+    return [fields["n"] for fields in rows["fields"]]
+
 
 OBS = {"sex": ["F", "M", "F", None], "stage": [1.0, 2, 3, 1], "ok": [True, False, True, True]}
 
@@ -28,7 +33,7 @@ def small():
 def test_values_match_as_typed_in_python_or_a_config(values, kept):
     part = so.pp.subset(small(), values)
     assert "".join(part.obs_names) == kept
-    assert sum(count for _, _, count, _ in left_out(part)) == 4 - len(kept)
+    assert sum(left_out(part)) == 4 - len(kept)
 
 
 @pytest.mark.parametrize(
@@ -62,7 +67,7 @@ def test_a_config_reads_a_folder_and_leaves_out_normals_and_outliers(tmp_path):
     settings = read_config(config, tmp_path).datasets["counts"].settings
     adata = prepare.loaded(settings, ["y"])
     assert list(adata.obs["age"]) == list(adata.obs["y"]) == list(range(4, 23))
-    assert [count for _, _, count, _ in left_out(adata)] == [4, 1]
+    assert left_out(adata) == [4, 1]
     for rule in "load", "enrich":
         read = triggers.settings_of(rule, settings)
         assert set(files_in(read).values()) == {str(folder), *tables}
