@@ -1,6 +1,5 @@
-"""Presents one mode of a path as an estimator's fitted attributes."""
+"""Sets an estimator's fitted attributes, from a posterior mode or a posterior mean."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,57 +8,69 @@ import pandas as pd
 from sklearn.exceptions import ConvergenceWarning
 
 from ssgl_omics.design.grouping import Grouping
-from ssgl_omics.design.layout import N_FREE
+from ssgl_omics.design.layout import N_FREE, Layout
+from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.families import family_named
+from ssgl_omics.findings import Findings, FindingWarning, announce
 from ssgl_omics.models.base import GroupRegressor, keep_fitted
 from ssgl_omics.models.data import Fit, label_index
 from ssgl_omics.solver.penalty import Prior
 
 
+class ConvergenceFindingWarning(FindingWarning, ConvergenceWarning):
+    """A finding that filters for scikit-learn's `ConvergenceWarning` also catch."""
+
+
 def mode_table(fit: Fit, settings: Mapping[str, Any]) -> pd.DataFrame:
-    """One row per mode, with the method's own `settings` in front."""
+    """Return a row for each mode, with the estimator's own columns `settings` in front."""
     path = fit.path
     sweeps = [mode.sweeps for mode in path.modes]
     facts = {"n_selected": path.n_selected, "converged": path.converged, "n_iter": sweeps}
     return pd.DataFrame({**settings, **facts})
 
 
-def adopt(
-    model: GroupRegressor, fit: Fit, index: int, trail: np.ndarray, settings: Mapping[str, Any]
+def set_fitted_function(
+    model: GroupRegressor, layout: Layout, coef: np.ndarray, predictor: Predictor
 ) -> None:
-    """Make mode `index` the fitted model, and the modes `trail` its path."""
-    layout, mode = fit.layout, fit.path.modes[index]
-    if not mode.converged:
-        warnings.warn(
-            f"The fit did not converge in {mode.sweeps} sweeps. Raise tol or the penalty.",
-            ConvergenceWarning,
-            stacklevel=3,
-        )
-    model.predictor_ = fit.predictor(index)
-    model.coef_, intercept = layout.flat_coefficients(fit.coef(index))
+    """Set the attributes that every estimator has, from the coefficients of the design columns."""
+    model.predictor_, model.dropped_, model.findings_ = predictor, layout.constant, Findings()
+    model.coef_, intercept = layout.flat_coefficients(coef)
     model.intercept_ = 0.0 if family_named(model.family).timed else intercept
-    model.sigma2_ = mode.deviance * fit.scale**2 / (fit.n + 2)
-    model.converged_, model.n_iter_ = mode.converged, mode.sweeps
-    model.dropped_ = layout.constant
 
-    groups = np.unique(np.concatenate([fit.path.modes[at].active for at in trail]))[N_FREE:]
-    norms = pd.DataFrame(fit.path.norms(groups) * fit.scale, columns=fit.labels(groups))
-    model.path_ = mode_table(fit, settings).iloc[trail].reset_index(drop=True)
-    model.path_index_ = int(np.flatnonzero(trail == index)[0])
-    model.path_norms_ = norms.iloc[trail].reset_index(drop=True)
-    model._priors = [fit.path.modes[at].prior for at in trail[: model.path_index_ + 1]]
 
-    matrix = fit.training_matrix(model.predictor_)
+def set_selected(model: GroupRegressor, norms: pd.Series, matrix: np.ndarray) -> None:
+    """Select the groups in `norms`. `matrix` has the training values that the predictor reads."""
+    model.norms_, model.selected_ = norms, norms.index.tolist()
     keep_fitted(model, matrix)
-    effects = model.predictor_.effects(matrix)
-    spreads = [effect.std() for effect in effects.values()]
-    chosen = pd.Series(spreads, label_index(effects), dtype=float, name="norm")
-    model.norms_ = chosen[chosen > 0].sort_values(ascending=False, kind="stable")
-    model.selected_ = model.norms_.index.tolist()
     if isinstance(model.groups, Grouping):
         model.__dict__.update(model.groups.attributes(model.predictor_, matrix, model.selected_))
 
 
+def set_fitted_mode(
+    model: GroupRegressor, fit: Fit, index: int, path: np.ndarray, settings: Mapping[str, Any]
+) -> None:
+    """Make mode `index` the fitted model, and the modes at the positions `path` its `path_`."""
+    mode = fit.path.modes[index]
+    set_fitted_function(model, fit.layout, fit.coef(index), fit.predictor(index))
+    model.sigma2_ = mode.deviance * fit.scale**2 / (fit.n + 2)
+    model.converged_, model.n_iter_ = mode.converged, mode.sweeps
+
+    groups = np.unique(np.concatenate([fit.path.modes[at].active for at in path]))[N_FREE:]
+    norms = pd.DataFrame(fit.path.norms(groups) * fit.scale, columns=fit.labels(groups))
+    model.path_ = mode_table(fit, settings).iloc[path].reset_index(drop=True)
+    model.path_index_ = int(np.flatnonzero(path == index)[0])
+    model.path_norms_ = norms.iloc[path].reset_index(drop=True)
+    model._priors = [fit.path.modes[at].prior for at in path[: model.path_index_ + 1]]
+
+    matrix = fit.training_matrix(model.predictor_)
+    effects = model.predictor_.effects(matrix)
+    spreads = pd.Series(list(map(np.std, effects.values())), label_index(effects), float, "norm")
+    set_selected(model, spreads[spreads > 0].sort_values(ascending=False, kind="stable"), matrix)
+    if not mode.converged:
+        model.findings_.add("not_converged", sweeps=mode.sweeps)
+        announce(model.findings_, ConvergenceFindingWarning)
+
+
 def rungs_of(model: GroupRegressor) -> list[Prior]:
-    """The priors that lead up to the fitted mode, for refits to climb again."""
+    """Return the priors on the ladder up to the fitted mode, which refits go through again."""
     return model._priors

@@ -20,7 +20,7 @@ def dense(matrix: Any) -> np.ndarray:
 
 
 def matrix(model: Any, X: Any, fewest_samples: int = 1) -> Any:
-    """`X` as floats, dense or sparse."""
+    """Return `X` as checked floats, dense or sparse."""
     # scikit-learn takes long to check thousands of columns one by one.
     floats = isinstance(X, pd.DataFrame) and set(X.dtypes) <= {np.dtype("f8"), np.dtype("f4")}
     return check_array(
@@ -35,7 +35,7 @@ def matrix(model: Any, X: Any, fewest_samples: int = 1) -> Any:
 
 
 def categories(X: pd.DataFrame, unpenalized: Sequence[int]) -> dict[int, list[str]]:
-    """The levels of the unpenalized columns that hold text or categories, by position."""
+    """Return the levels of the unpenalized columns that hold text or categories, by position."""
     levels = {}
     for at in unpenalized:
         column = X.iloc[:, at].infer_objects()
@@ -50,6 +50,7 @@ def categories(X: pd.DataFrame, unpenalized: Sequence[int]) -> dict[int, list[st
 
 
 def encoded(X: pd.DataFrame, levels: Mapping[Hashable, list[str]]) -> pd.DataFrame:
+    """Return `X` with each category replaced by its position in that column's `levels`."""
     X = X.copy(deep=False) if levels else X
     for name, own in levels.items():
         X[name] = encode(X[name], own)
@@ -65,7 +66,7 @@ def positive(name: str, value: Any, *, below: float = np.inf) -> float:
 
 
 def positive_grid(name: str, values: Any) -> np.ndarray:
-    """The distinct values in increasing order."""
+    """Return the distinct values in increasing order. Each must be above 0."""
     listed = np.ravel(np.array(values, dtype=object))
     if len(listed) == 0:
         raise InputError(f"{name} is empty. Give at least one value.")
@@ -73,7 +74,7 @@ def positive_grid(name: str, values: Any) -> np.ndarray:
 
 
 def column_names(X: Any, count: int) -> list[Hashable]:
-    """A DataFrame's column names; otherwise the positions."""
+    """Return a DataFrame's column names, or else the positions."""
     names = list(X.columns) if hasattr(X, "columns") else list(range(count))
     if repeated := [name for name, times in Counter(names).items() if times > 1]:
         raise InputError(f"X has several columns named {examples(repeated)}. Rename them.")
@@ -81,7 +82,7 @@ def column_names(X: Any, count: int) -> list[Hashable]:
 
 
 def column_positions(setting: str, wanted: Any, names: list[Hashable]) -> list[int]:
-    """Positions of columns given by name or by position. A name wins."""
+    """Return the positions of columns given by name or by position. A name goes first."""
     if wanted is None:
         return []
     position_of = {name: position for position, name in enumerate(names)}
@@ -102,7 +103,7 @@ def column_positions(setting: str, wanted: Any, names: list[Hashable]) -> list[i
 
 
 def same_sample_order(X: Any, y: Any) -> None:
-    """Rows are paired by position, which is surely a mistake if the same ids come reordered."""
+    """Refuse X and y with the same ids in different orders, since rows are paired by position."""
     if not (isinstance(X, pd.DataFrame) and isinstance(y, pd.Series | pd.DataFrame)):
         return
     by_id = not pd.api.types.is_numeric_dtype(X.index)

@@ -11,6 +11,7 @@ from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, column_or_1d, validate_data
 
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Findings
 from ssgl_omics.models import checks
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.tuned import Tuned
@@ -36,9 +37,11 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         By class, the groups that its model selected.
     feature_importances_
         For each column, the root sum of squares of the models' importances.
+    findings_
+        What the fits warned of.
     """
 
-    penalty = "l1"  # tells SelectFromModel to keep what is nonzero
+    penalty = "l1"  # This tells SelectFromModel to keep what is nonzero.
 
     def __init__(self, estimator: GroupRegressor) -> None:
         self.estimator = estimator
@@ -50,7 +53,21 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         return tags
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
-        """Where the estimator tunes itself, samples with one label in `groups` share a fold."""
+        """Fit the model.
+
+        Parameters
+        ----------
+        X
+            Samples by columns, as an array, a sparse matrix or a DataFrame.
+        y
+            Each sample's class.
+        groups
+            A label for each sample. If the estimator tunes itself, each label stays in one fold.
+
+        Returns
+        -------
+        The fitted estimator.
+        """
         if not isinstance(self.estimator, GroupRegressor):
             raise InputError(
                 f"Classifier wraps an ssgl-omics estimator, such as SSGLCV(): {self.estimator!r}."
@@ -67,6 +84,7 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         self.classes_, self.n_features_in_ = classes, self.estimators_[0].n_features_in_
         models = self.estimators_ if len(classes) > 2 else self.estimators_ * 2
         self.selected_ = {c: m.selected_ for c, m in zip(classes.tolist(), models, strict=True)}
+        self.findings_ = Findings(one for model in self.estimators_ for one in model.findings_)
         return self
 
     @property
@@ -75,22 +93,22 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         return np.linalg.norm([model.feature_importances_ for model in self.estimators_], axis=0)
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """Each class's log odds against the rest; of two classes, only those of ``classes_[1]``."""
+        """Return each class's log odds against the rest, or of two those of ``classes_[1]``."""
         check_is_fitted(self, "estimators_")
         log_odds = [model._checked_linear(X, None) for model in self.estimators_]
         return np.column_stack(log_odds) if log_odds[1:] else log_odds[0]
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """(samples, classes): the probabilities against the rest, scaled to add up to 1."""
+        """Return the probabilities against the rest (samples, classes), scaled to add up to 1."""
         return softmax(log_expit(self._log_odds(X)), axis=1)
 
     def predict(self, X: Any) -> np.ndarray:
-        """The most probable class."""
+        """Return each sample's most probable class."""
         best = self._log_odds(X).argmax(axis=1)
         return self.classes_[best]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """The accuracy."""
+        """Return the accuracy."""
         checks.same_sample_order(X, y)
         return float(super().score(X, y, sample_weight))
 
@@ -100,7 +118,7 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
 
 
 def _classes(y: Any, tuned: bool) -> tuple[np.ndarray, np.ndarray]:
-    """The labels, and each sample's position among them."""
+    """Return the sorted labels, and each sample's position among them."""
     if pd.isna(np.asarray(y, dtype=object)).any():
         raise InputError("The response has missing values (NaN). Leave those samples out.")
     y = column_or_1d(y, warn=True)

@@ -19,12 +19,12 @@ from ssgl_omics.solver.groups import Groups
 from ssgl_omics.solver.ladder import strengths
 from ssgl_omics.solver.modes import Mode, Path, Solver
 
-_SEPARATED = 1e-6  # deviance per sample
+_SEPARATED = 1e-6  # Below this deviance per sample, the outcome is predicted perfectly.
 
 
 @dataclass(frozen=True)
 class Data:
-    """The solver sees a Gaussian response as ``(response - shift) / scale``."""
+    """The training samples. The solver sees a Gaussian response as ``(y - shift) / scale``."""
 
     inputs: Inputs
     outcome: Outcome
@@ -46,7 +46,10 @@ class Data:
         return replace(self, inputs=inputs, outcome=outcome)
 
     def ranges(self, columns: np.ndarray | slice = slice(None)) -> np.ndarray | None:
-        """(columns, 2): what new values are clipped to, if they are. Covariates have no limits."""
+        """Return the limits (columns, 2) to which new values are clipped, or None if they are not.
+
+        Covariates are never clipped, so their limits are infinite.
+        """
         if not self.clip:
             return None
         values = self.inputs.filled().values[columns]
@@ -56,15 +59,17 @@ class Data:
         return ranges
 
     def solver(self, grouping: Grouping) -> tuple[Layout, Solver]:
+        """Return the layout of the groups, and a solver for this response on their design."""
         layout, groups = shared(grouping, self.inputs.values, lambda: self.design(grouping))
         return layout, self._solver_on(groups)
 
     def design(self, grouping: Grouping) -> tuple[Layout, Groups]:
+        """Build a new orthonormal design, which the caller may change."""
         inputs = self.inputs.filled()
         return build_design(inputs, grouping.terms(inputs, self._rank), self.orthonormalizer)
 
     def _rank(self, terms: Iterable[Terms | Ready], count: int) -> tuple[list[Ready], list[int]]:
-        """The groups as built, and the input columns of the strongest."""
+        """Build `terms`, and return them with the input columns of the `count` strongest."""
         layout, groups = build_design(self.inputs.filled(), terms, self.orthonormalizer)
         strength = strengths(self._solver_on(groups), count).round(9)
         order = np.lexsort((groups.precedence, -strength))[:count]
@@ -90,7 +95,7 @@ class Data:
         return solver
 
     def predict(self, layout: Layout, path: Path, values: np.ndarray) -> np.ndarray:
-        """Linear predictors (modes, samples) for other samples, from a path on these."""
+        """Return the linear predictors (modes, samples) that `path` gives to new `values`."""
         groups = path.ever_active
         values = fill_gaps(values, self.inputs.means()) if np.isnan(values.sum()) else values.copy()
         if (ranges := self.ranges(read := layout.columns_read(groups))) is not None:
@@ -100,7 +105,7 @@ class Data:
 
 @dataclass(frozen=True)
 class Fit:
-    """A path of modes, with what it takes to express them in the caller's terms.
+    """A path of modes, with what it takes to express them in the user's columns and units.
 
     Of the training values it keeps only the `columns` that some mode reads.
     """
@@ -127,7 +132,7 @@ class Fit:
         return self.values.shape[1]
 
     def coef(self, index: int) -> np.ndarray:
-        """One mode's coefficients of the design columns, in the response's units."""
+        """Return one mode's coefficients of the design columns, in the response's units."""
         coef = self.path.coef[[index]].toarray()[0] * self.scale
         coef[0] += self.shift
         return coef
@@ -139,6 +144,7 @@ class Fit:
         return Predictor.compact(float(coef[0]), parts, *known)
 
     def training_matrix(self, predictor: Predictor) -> np.ndarray:
+        """Return the training values (samples, inputs) that `predictor` reads."""
         return predictor.filled(self.values[np.searchsorted(self.columns, predictor.positions)].T)
 
     def labels(self, groups: np.ndarray) -> pd.Index:
@@ -146,4 +152,5 @@ class Fit:
 
 
 def label_index(labels: Iterable[Hashable]) -> pd.Index:
+    """Return an index of group labels, in which a tuple stays one label."""
     return pd.Index(list(labels), tupleize_cols=False)

@@ -15,9 +15,10 @@ Split = tuple[np.ndarray, np.ndarray]
 
 
 def make_folds(cv: Any, outcome: Outcome, groups: Any, random_state: Any) -> list[Split]:
-    """A splitter or a list of splits is used as it is. A number means that many shuffled folds.
+    """Return the training and held-out rows of each fold.
 
-    Those keep each of `groups` whole, and spread classes, counts and events evenly.
+    A splitter or a list of splits is used as it is. A number means that many shuffled folds, which
+    keep each of `groups` whole, and spread classes, counts and events evenly.
     """
     rows = np.arange(len(outcome.y))
     if isinstance(cv, Integral):
@@ -44,7 +45,7 @@ def make_folds(cv: Any, outcome: Outcome, groups: Any, random_state: Any) -> lis
 
 
 def unit_numbers(groups: Any, n: int) -> np.ndarray:
-    """0, 1, ... for the samples that must stay together."""
+    """Return each sample's sampling unit, from 0. Samples with one label share a unit."""
     if groups is None:
         return np.arange(n)
     units = pd.factorize(np.asarray(groups, dtype=object).ravel())[0]
@@ -54,7 +55,7 @@ def unit_numbers(groups: Any, n: int) -> np.ndarray:
 
 
 def shuffled_ranks(units: np.ndarray, outcome: Outcome, rng: np.random.RandomState) -> np.ndarray:
-    """Each sample's unit's place in an order that is sorted by stratum and otherwise random."""
+    """Sort the units by stratum, at random within each, and return each sample's unit's rank."""
     strata = np.zeros(len(units)) if outcome.strata is None else outcome.strata
     means = np.bincount(units, strata) / np.bincount(units)
     return np.argsort(np.lexsort((rng.permutation(len(means)), means)))[units]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.models import checks
-from ssgl_omics.models.attributes import adopt
+from ssgl_omics.models.attributes import set_fitted_mode
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import Data, Fit
 from ssgl_omics.models.search import Candidates
@@ -31,11 +31,26 @@ class GroupLasso(GroupRegressor):
     tol: float = 1e-10
 
     def fit(self, X: Any, y: Any, *, offset: Any = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X
+            Samples by columns, as an array, a sparse matrix or a DataFrame.
+        y
+            The response, in the form that `family` asks for.
+        offset
+            Added to each sample's linear predictor, in the families other than the Gaussian.
+
+        Returns
+        -------
+        The fitted estimator.
+        """
         alpha = 0.0 if np.array_equal(self.alpha, 0) else checks.positive("alpha", self.alpha)
         data, grouping = read_untuned(self, X, y, offset)
         layout, solver = data.solver(grouping)
         fit = Fit.of(data, layout, group_lasso_path(solver, [alpha / data.scale], self.tol))
-        adopt(self, fit, 0, np.arange(1), _penalties(fit))
+        set_fitted_mode(self, fit, 0, np.arange(1), GroupLassoCV._settings(fit))
         return self
 
 
@@ -71,13 +86,10 @@ class GroupLassoCV(Tuned, GroupRegressor):
             alphas = checks.positive_grid("alphas", self.alphas)[::-1] / data.scale
         return lambda solver, tol: group_lasso_path(solver, alphas.tolist(), tol)
 
-    def _settings(self, fit: Fit) -> dict[str, Any]:
-        return _penalties(fit)
+    @staticmethod
+    def _settings(fit: Fit) -> dict[str, Any]:
+        return {"alpha": [mode.prior.lambda0 * fit.scale for mode in fit.path.modes]}
 
-    def _adopt(self, fit: Fit, index: int) -> None:
-        adopt(self, fit, index, np.arange(len(fit.path.modes)), _penalties(fit))
+    def _set_fitted(self, fit: Fit, index: int) -> None:
+        set_fitted_mode(self, fit, index, np.arange(len(fit.path.modes)), self._settings(fit))
         self.alpha_ = float(self.path_["alpha"].iloc[index])
-
-
-def _penalties(fit: Fit) -> dict[str, Any]:
-    return {"alpha": [mode.prior.lambda0 * fit.scale for mode in fit.path.modes]}

@@ -10,7 +10,8 @@ from sklearn.utils.validation import check_is_fitted
 class Importances:
     """A mixin that lets `SelectFromModel` and `RFE` see what was selected."""
 
-    penalty = "l1"  # tells SelectFromModel to keep what is nonzero, not what is above the mean
+    # This tells SelectFromModel to keep what is nonzero, not what is above the mean.
+    penalty = "l1"
 
     @property
     def feature_importances_(self: Any) -> np.ndarray:
@@ -36,7 +37,7 @@ class Importances:
         # The selectors prefer coef_ to feature_importances_ and take entry j for column j,
         # unchecked. An estimator has no way to tell them otherwise, so they get the importances.
         reader = sys._getframe(1).f_globals.get("__name__", "")
-        # A posterior mean is nowhere zero.
+        # They get those of a posterior too, since a posterior mean is nowhere zero.
         usable = len(coef) == self.n_features_in_ and not hasattr(self, "probability_")
         if reader.startswith("sklearn.feature_selection") and not usable:
             return self.feature_importances_

@@ -16,17 +16,16 @@ from ssgl_omics.models.folds import Split
 from ssgl_omics.models.threads import run_all
 from ssgl_omics.solver.modes import Mode, Path, Solver
 
-# Fits the same candidates on any solver, to a given tolerance. It may stop early.
+# Such a function fits the same candidates on any solver, to a given tolerance. It may stop early.
 Candidates = Callable[[Solver, float], list[Mode]]
 
 
-class _FoldResult(NamedTuple):
-    linear: np.ndarray  # (candidates, held-out samples)
-    converged: np.ndarray
-
-
 class Search(NamedTuple):
-    """`converged` is over all fits of a candidate. `p_value` is that of the best single group."""
+    """The fit to all samples, and each candidate's held-out `losses` (candidates, samples).
+
+    `converged` says whether a candidate converged in all its fits. `p_value` is that of the best
+    single group, adjusted for the number of groups.
+    """
 
     fit: Fit
     losses: np.ndarray
@@ -43,6 +42,10 @@ def search(
     final_tol: float,
     n_jobs: int | None,
 ) -> Search:
+    """Cross-validate the candidates that `propose` makes from all samples.
+
+    The folds are fitted to the tolerance `tol`, and all samples to `final_tol`.
+    """
     # The candidates come from all samples. Meanwhile, the first folds build their designs.
     candidates: Future[Candidates] = Future()
 
@@ -55,27 +58,32 @@ def search(
             raise
         return Fit.of(data, layout, candidates.result()(solver, final_tol)), solver.p_value
 
-    def predict_fold(train: np.ndarray, test: np.ndarray) -> _FoldResult:
+    def predict_fold(train: np.ndarray, test: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         training = data.samples(train)
         try:
             layout, solver = training.solver(grouping)
         finally:
-            candidates.result()  # what is wrong with all samples is the error to show
+            candidates.result()  # An error with all samples goes before that of a fold.
         path = Path(candidates.result()(solver, tol), layout.starts, N_FREE)
         linear = training.predict(layout, path, data.inputs.values.take(test, axis=1))
-        return _FoldResult(linear, path.converged)
+        return linear, path.converged
 
     tasks: list[Callable[[], Any]] = [fit_all_samples, *(partial(predict_fold, *f) for f in folds)]
     (fit, p_value), *results = run_all(tasks, n_jobs, "Cross-validating")
-    count = min(len(fit.path.modes), *(len(fold.converged) for fold in results))
+    linear, converged = zip(*results, strict=True)
+    # A fit may stop early, and a candidate counts only if every fit reached it.
+    count = min(len(fit.path.modes), *map(len, converged))
     fit = replace(fit, path=replace(fit.path, modes=fit.path.modes[:count]))
-    losses = _losses(data.outcome, [fold.linear[:count] for fold in results], folds)
-    converged = [fit.path.converged] + [fold.converged[:count] for fold in results]
-    return Search(fit, losses, np.all(converged, axis=0), p_value)
+    losses = _losses(data.outcome, [own[:count] for own in linear], folds)
+    everywhere = np.all([own[:count] for own in (fit.path.converged, *converged)], axis=0)
+    return Search(fit, losses, everywhere, p_value)
 
 
 def _losses(outcome: Outcome, linear: list[np.ndarray], folds: list[Split]) -> np.ndarray:
-    """(candidates, held-out samples). A partial likelihood needs the folds' risks side by side."""
+    """Return the losses (candidates, held-out samples) from each fold's linear predictors.
+
+    A partial likelihood compares samples, so it is taken over the predictions of all folds at once.
+    """
     tests = [test for _, test in folds]
     if outcome.timed:
         held_out = outcome.samples(np.unique(np.concatenate(tests)))

@@ -1,24 +1,27 @@
 """The whole posterior of the spike-and-slab model, with a background of broad co-expression."""
 
-import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
 import pandas as pd
-from sklearn.exceptions import ConvergenceWarning
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
 from ssgl_omics.design.additive import is_count
-from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE
 from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.families import Outcome, family_named
+from ssgl_omics.findings import announce
 from ssgl_omics.models import checks
-from ssgl_omics.models.base import GroupRegressor, keep_fitted
+from ssgl_omics.models.attributes import (
+    ConvergenceFindingWarning,
+    set_fitted_function,
+    set_selected,
+)
+from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import label_index
 from ssgl_omics.models.posterior_chains import Posterior, sample
 from ssgl_omics.models.posterior_model import Problem
@@ -89,6 +92,21 @@ class SpikeSlab(GroupRegressor):
     _anchored: ClassVar[bool] = True  # the background fits each training sample a little
 
     def fit(self, X: Any, y: Any, *, offset: Any = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X
+            Samples by columns, as an array, a sparse matrix or a DataFrame.
+        y
+            The response, in the form that `family` asks for.
+        offset
+            It must be None, since the posterior takes no offset.
+
+        Returns
+        -------
+        The fitted estimator.
+        """
         if reason := why_not(family_named(self.family), offset is not None):
             raise InputError(reason)
         if self.n_sweeps is not None and not is_count(self.n_sweeps):
@@ -105,13 +123,10 @@ class SpikeSlab(GroupRegressor):
         self.n_sweeps_, self.chain_gap_ = posterior.n_draws, posterior.gap
         self.converged_ = posterior.gap < _DOUBTFUL
         if self.n_sweeps is None and not self.converged_:
-            warnings.warn(
-                f"The chains still disagree after {self.n_sweeps_:,} sweeps: a probability has a "
-                f"standard error of {self.chain_gap_:.2f}. Several sets of genes explain the data "
-                "alike. Raise n_sweeps, and do not rely on the order of close probabilities.",
-                ConvergenceWarning,
-                stacklevel=2,
+            self.findings_.add(
+                "chains_disagree", sweeps=self.n_sweeps_, standard_error=self.chain_gap_
             )
+            announce(self.findings_, ConvergenceFindingWarning)
         return self
 
     def band(self, label: Hashable, x: Any = None, level: float = 0.95) -> pd.DataFrame:
@@ -142,13 +157,10 @@ class SpikeSlab(GroupRegressor):
         coef, unit = problem.mean_coefficients(posterior.tally)
         parts = layout.parts(coef, np.arange(len(layout.sizes)))
         known = layout.names, data.inputs.means(), data.inputs.levels, data.ranges()
-        self.predictor_ = Predictor.compact(float(coef[0]), parts, *known)
-        self.coef_, intercept = layout.flat_coefficients(coef)
-        self.intercept_ = 0.0 if data.outcome.timed else intercept
+        set_fitted_function(self, layout, coef, Predictor.compact(float(coef[0]), parts, *known))
         noise, genes, background = totals[[NOISE, GENE_SHARE, BACKGROUND_SHARE]] / posterior.n_draws
         self.sigma2_ = float(noise * data.scale**2)
         self.gene_share_, self.background_share_ = float(genes), float(background)
-        self.dropped_ = layout.constant
         return unit
 
     def _adopt_groups(self, problem: Problem, posterior: Posterior, unit: float) -> None:
@@ -158,16 +170,12 @@ class SpikeSlab(GroupRegressor):
         self.probability_ = pd.Series(acting, labels, name="probability")
         self.curve_probability_ = pd.Series(bending, labels, name="curve_probability")
         sure = np.argsort(-acting.round(6), kind="stable")[: np.sum(acting > 0.5)]
-        self.selected_ = labels[sure].tolist()
         matrix = problem.data.inputs.filled().values[self.predictor_.positions].T
-        keep_fitted(self, matrix)
-        norms = [self.predictor_.group(label).effects(matrix.T).std() for label in self.selected_]
-        self.norms_ = pd.Series(norms, labels[sure], float, "norm")
+        norms = [self.predictor_.group(label).effects(matrix.T).std() for label in labels[sure]]
+        set_selected(self, pd.Series(norms, labels[sure], float, "norm"), matrix)
         self._acts = posterior.acts().astype(bool)
         sets = credible_sets(problem, posterior, acting)
         self.credible_sets_ = [labels[members].tolist() for members, _ in sets]
         self.set_probabilities_ = [probability for _, probability in sets]
         shown = np.union1d(sure, [members[0] for members, _ in sets]).astype(int)
         self._shapes: dict[Hashable, Shape] = shapes(problem, posterior, shown, unit)
-        if isinstance(self.groups, Grouping):
-            self.__dict__.update(self.groups.attributes(self.predictor_, matrix, self.selected_))

@@ -1,16 +1,16 @@
 """The spike-and-slab group lasso."""
 
-import warnings
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
+from ssgl_omics.findings import announce
 from ssgl_omics.models import checks
-from ssgl_omics.models.attributes import adopt
+from ssgl_omics.models.attributes import set_fitted_mode
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import Fit
-from ssgl_omics.models.slab import adopt_prior, core_of, ladder_of, prior_columns, slab_of
+from ssgl_omics.models.slab import core_of, ladder_of, prior_columns, set_fitted_prior, slab_of
 from ssgl_omics.models.training import read_untuned
 from ssgl_omics.solver.ladder import climb, climb_until_stable
 
@@ -73,6 +73,8 @@ class SSGL(GroupRegressor):
         One row per rung: its settings, size and convergence, and the groups' norms.
     converged_, n_iter_, dropped_
         Whether the fit converged, in how many sweeps, and the groups left out as constant.
+    findings_
+        The warnings on convergence and overfitting, each with its `code` and `fields`.
     """
 
     lambda0: Any = 40
@@ -87,6 +89,21 @@ class SSGL(GroupRegressor):
     core_ = property(core_of)
 
     def fit(self, X: Any, y: Any, *, offset: Any = None) -> Self:
+        """Fit the model.
+
+        Parameters
+        ----------
+        X
+            Samples by columns, as an array, a sparse matrix or a DataFrame.
+        y
+            The response, in the form that `family` asks for.
+        offset
+            Added to each sample's linear predictor, in the families other than the Gaussian.
+
+        Returns
+        -------
+        The fitted estimator.
+        """
         slab = slab_of(self)
         data, grouping = read_untuned(self, X, y, offset)
         sigma2 = None if data.outcome.least_squares else 1.0
@@ -98,14 +115,13 @@ class SSGL(GroupRegressor):
         else:
             ladder = ladder_of(self.lambda0, slab, solver, sigma2)
             modes = climb(solver, ladder, slab, sigma2, self.tol)
-        if sigma2 is None and not modes[-1].prior.free_sigma2:
-            warnings.warn(
-                f"At lambda0 = {modes[-1].prior.lambda0:g} the spike is too weak to estimate "
-                f"sigma2, so it was held. The fit ({len(modes[-1].coef)} coefficients, {solver.n} "
-                "samples) may overfit. Raise lambda0, or let SSGLCV choose it.",
-                stacklevel=2,
-            )
         fit, top = Fit.of(data, layout, modes), len(modes) - 1
-        adopt(self, fit, top, np.arange(len(modes)), prior_columns(fit))
-        adopt_prior(self, fit, top)
+        set_fitted_mode(self, fit, top, np.arange(len(modes)), prior_columns(fit))
+        set_fitted_prior(self, fit, top)
+        if sigma2 is None and not modes[top].prior.free_sigma2:
+            size = len(modes[top].coef)
+            self.findings_.add(
+                "noise_not_estimated", lambda0=self.lambda0_, n_coefficients=size, n=data.n
+            )
+            announce(self.findings_.with_code("noise_not_estimated"))
         return self

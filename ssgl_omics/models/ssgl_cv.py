@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from ssgl_omics.models import checks
-from ssgl_omics.models.attributes import adopt
+from ssgl_omics.models.attributes import set_fitted_mode
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import Data, Fit
-from ssgl_omics.models.pickled_search import released_field
-from ssgl_omics.models.safeguards import best_value, lacks_signal
+from ssgl_omics.models.rules import best_value, eligible_in_first_release, lacks_signal
 from ssgl_omics.models.search import Candidates
-from ssgl_omics.models.slab import adopt_prior, core_of, ladder_of, prior_columns, slab_of
+from ssgl_omics.models.slab import core_of, ladder_of, prior_columns, set_fitted_prior, slab_of
 from ssgl_omics.models.tuned import Tuned
 from ssgl_omics.solver.ladder import climb
 from ssgl_omics.solver.modes import Mode, Solver
@@ -75,7 +74,8 @@ class SSGLCV(Tuned, GroupRegressor):
         slab, alpha_max, levels = slab_of(self), solver.alpha_max, None
         if self.sigma2 is not None:
             levels = (checks.positive_grid("sigma2", self.sigma2)[::-1] / data.scale**2).tolist()
-        if self.lambda0 is None:  # its rungs lie far apart, so a rough fit ranks them
+        if self.lambda0 is None:
+            # The default rungs lie far apart, so a rough fit is enough to rank them.
             return lambda solver, tol: search_noise(solver, alpha_max, levels, slab, tol * 10)
         levels = levels or (NOISE_LEVELS[:12:2] * solver.variance).tolist()
         ladders = {level: ladder_of(self.lambda0, slab, solver, level) for level in levels}
@@ -91,8 +91,8 @@ class SSGLCV(Tuned, GroupRegressor):
             return super()._choose(usable)
         slab_off, empty = (table[name].to_numpy() == 0 for name in ("theta", "n_selected"))
         fell_back = False
-        if slab_off.any():
-            usable, fell_back = released_field(
+        if slab_off.any():  # Only a search that the first release pickled has such candidates.
+            usable, fell_back = eligible_in_first_release(
                 table, self._losses, usable, vars(self)["_unanimous"]
             )
         if lacks_signal(self._losses, usable, empty, self._p_value):
@@ -110,20 +110,20 @@ class SSGLCV(Tuned, GroupRegressor):
         del settings["noise_estimated"]
         return {"ladder": _ladder_numbers(fit), **settings}
 
-    def _adopt(self, fit: Fit, index: int) -> None:
-        adopt(self, fit, index, _trail(fit, index), self._settings(fit))
-        adopt_prior(self, fit, index)
+    def _set_fitted(self, fit: Fit, index: int) -> None:
+        set_fitted_mode(self, fit, index, _ladder_of_candidate(fit, index), self._settings(fit))
+        set_fitted_prior(self, fit, index)
         # Many noise levels give one fit, and the chosen one may lie at the edge of their range.
         # Stability repeats the middle one, so that it does not measure that accident.
         modes, chosen = fit.path.modes, fit.path.modes[index]
         if chosen.prior.theta > 0:
             alike = [at for at, mode in enumerate(modes) if _same_fit(mode, chosen)]
-            rungs = _trail(fit, middle := alike[len(alike) // 2])
+            rungs = _ladder_of_candidate(fit, middle := alike[len(alike) // 2])
             self._priors = [modes[at].prior for at in rungs[rungs <= middle]]
 
 
-def _trail(fit: Fit, index: int) -> np.ndarray:
-    """The rungs of candidate `index`'s ladder, from the bottom."""
+def _ladder_of_candidate(fit: Fit, index: int) -> np.ndarray:
+    """Return the candidates that share a ladder with `index`, by increasing lambda0."""
     ladder = _ladder_numbers(fit)
     rungs = np.flatnonzero(ladder == ladder[index])
     heights = [fit.path.modes[at].prior.lambda0 for at in rungs.tolist()]
@@ -131,10 +131,12 @@ def _trail(fit: Fit, index: int) -> np.ndarray:
 
 
 def _same_fit(mode: Mode, other: Mode) -> bool:
+    """Return whether two modes have the same groups and nearly the same deviance."""
     close = mode.prior.theta > 0 and abs(mode.deviance - other.deviance) <= 0.02 * other.deviance
     return close and set(mode.active) == set(other.active)
 
 
 def _ladder_numbers(fit: Fit) -> np.ndarray:
+    """Return the number of each candidate's ladder. Each noise level has one ladder."""
     noise = [mode.prior.sigma2 for mode in fit.path.modes]
     return np.cumsum(np.diff(noise, prepend=noise[0]) != 0)

@@ -24,12 +24,15 @@ def _libraries() -> ThreadpoolController:
 
 
 def one_blas_thread() -> Any:
-    """BLAS's own threads would compete with ours, and its sums depend on their number."""
+    """Return a context in which BLAS uses one thread.
+
+    Its own threads would compete with ours, and the rounding of its sums depends on their number.
+    """
     return nullcontext() if stop_signal.get() else _libraries().limit(limits=1, user_api="blas")
 
 
 def count_threads(n_jobs: int | None) -> int:
-    """scikit-learn's convention: None is one thread, -1 every core, -2 all but one."""
+    """Count as scikit-learn does: None is one thread, -1 every core, -2 all but one."""
     if n_jobs is None:
         return 1
     if not isinstance(n_jobs, Integral) or n_jobs == 0:
@@ -41,7 +44,7 @@ def count_threads(n_jobs: int | None) -> int:
 def run_all(tasks: Sequence[Callable[[], T]], n_jobs: int | None, label: str | None) -> list[T]:
     """Return the tasks' results in order. An error or Ctrl-C stops the others promptly."""
     threads = count_threads(n_jobs)
-    if stop_signal.get() is not None:  # already one task among many
+    if stop_signal.get() is not None:  # This call is itself a task, so it starts no threads.
         return [task() for task in tasks]
     stop = threading.Event()
     pool = ThreadPoolExecutor(threads, initializer=stop_signal.set, initargs=(stop,))

@@ -27,7 +27,10 @@ from ssgl_omics.models.threads import count_threads
 def read_training(
     model: GroupRegressor, X: Any, y: Any, offset: Any = None
 ) -> tuple[Data, list[Grouping]]:
-    """The data and the groupings to tune among. Notes on `model` what the data were like."""
+    """Check the training data, and return them with the groupings to tune among.
+
+    It also notes on `model` what the data were like, so that later calls can check theirs.
+    """
     family, settings = family_named(model.family), model.get_params(deep=False)
     if "tol" in settings:
         checks.positive("tol", settings["tol"])
@@ -49,6 +52,7 @@ def read_training(
 
 
 def read_untuned(model: GroupRegressor, X: Any, y: Any, offset: Any) -> tuple[Data, Grouping]:
+    """Do as `read_training`, for an estimator that takes exactly one grouping."""
     data, groupings = read_training(model, X, y, offset)
     if len(groupings) > 1:
         name = type(model).__name__
@@ -57,7 +61,7 @@ def read_untuned(model: GroupRegressor, X: Any, y: Any, offset: Any) -> tuple[Da
 
 
 def read_again(model: Any, X: Any, y: Any, offset: Any = None) -> tuple[Data, Grouping]:
-    """The data that `model` was fitted to, and the grouping that it chose."""
+    """Return the data that `model` was fitted to, and the grouping that it chose."""
     if not isinstance(model, GroupRegressor):
         raise InputError(f"The model must be an ssgl-omics estimator, not {type(model).__name__}.")
     check_is_fitted(model, "predictor_")
@@ -74,7 +78,7 @@ def read_again(model: Any, X: Any, y: Any, offset: Any = None) -> tuple[Data, Gr
 
 
 def variant_of(groupings: Sequence[Grouping], candidate: Mapping[str, Any]) -> Grouping:
-    """The grouping of a row of `cv_results_`."""
+    """Return the grouping of a row of `cv_results_`."""
     return next(
         grouping
         for grouping in groupings
@@ -94,6 +98,7 @@ def _inputs(model: GroupRegressor, X: Any) -> Inputs:
 
 
 def _standardization(outcome: Outcome, scaled: bool) -> tuple[float, float]:
+    """Return the shift and the scale of the response. Only a Gaussian one is changed."""
     if not outcome.least_squares:
         return 0.0, 1.0
     shift, scale = outcome.y.mean(), outcome.y.std()
@@ -105,7 +110,7 @@ def _standardization(outcome: Outcome, scaled: bool) -> tuple[float, float]:
 
 
 def _signature(inputs: Inputs, outcome: Outcome) -> np.ndarray:
-    """Sums that tell one training set from another, in whatever order its samples come."""
+    """Return sums that tell one training set from another, whatever the order of its samples."""
     y = outcome.y + outcome.offset + (0 if outcome.time is None else outcome.time)
     sums = inputs.values @ np.column_stack([np.ones(len(y)), y])
     return np.concatenate([[len(y), y.sum()], np.nan_to_num(sums).ravel()])

@@ -1,6 +1,7 @@
 """The mixin that tunes an estimator by cross-validation."""
 
 import copy
+from abc import ABC, abstractmethod
 from typing import Any, Self
 
 import numpy as np
@@ -16,18 +17,35 @@ from ssgl_omics.models.training import read_training
 from ssgl_omics.solver.modes import Solver
 
 
-class Tuned:
-    """Fits every candidate on all samples and in each fold, and adopts the one the rule picks."""
+class Tuned(ABC):
+    """Fits every candidate on all samples and in each fold, and keeps the one the rule picks."""
 
     cv: Any
     rule: str
     tol: float
     n_jobs: int | None
     random_state: Any
-    _final_tol = 0.1  # of tol: the folds only rank candidates, but the full fit is the answer
+    # The folds only rank candidates, but the full fit is the answer. It gets this share of `tol`.
+    _final_tol = 0.1
 
     def fit(self, X: Any, y: Any, groups: Any = None, *, offset: Any = None) -> Self:
-        """Tune and fit. Samples with one label in `groups`, such as a donor, share a fold."""
+        """Tune and fit the model.
+
+        Parameters
+        ----------
+        X
+            Samples by columns, as an array, a sparse matrix or a DataFrame.
+        y
+            The response, in the form that `family` asks for.
+        groups
+            A label for each sample, such as its donor. Samples with one label share a fold.
+        offset
+            Added to each sample's linear predictor, in the families other than the Gaussian.
+
+        Returns
+        -------
+        The fitted estimator.
+        """
         one_of("rule", self.rule, RULES)
         data, groupings = read_training(self, X, y, offset)  # type: ignore[arg-type]
         folds = make_folds(self.cv, data.outcome, groups, self.random_state)
@@ -35,7 +53,7 @@ class Tuned:
         found = [search(data, g, self._candidates, folds, *tols, self.n_jobs) for g in groupings]
         self._fits = [one.fit for one in found]
         self._losses = np.concatenate([one.losses for one in found])
-        vars(self).pop("_unanimous", None)  # what a search pickled by version 0.1 left
+        vars(self).pop("_unanimous", None)  # The first release's pickles have this.
         self._p_value = min(one.p_value for one in found)
         tables = [
             mode_table(one.fit, grouping.tuned | self._settings(one.fit))
@@ -49,33 +67,45 @@ class Tuned:
         return self._decide()
 
     def with_rule(self, rule: str) -> Self:
-        """The same search decided by another rule. Nothing is fitted again."""
+        """Decide the same search by another rule, without fitting anything again.
+
+        Parameters
+        ----------
+        rule
+            ``"min"``, ``"1se"`` or ``"paired_1se"``.
+
+        Returns
+        -------
+        A fitted copy of the estimator.
+        """
         one_of("rule", rule, RULES)
         other = copy.copy(self)
         other.rule = rule
-        return other._decide(adopted=self.best_index_)
+        return other._decide(current=self.best_index_)
 
-    def _decide(self, adopted: int | None = None) -> Self:
+    def _decide(self, current: int | None = None) -> Self:
+        """Apply the rule. `current` is the candidate that the attributes already describe."""
         table = self.cv_results_
         index = self._choose(table["converged"].to_numpy() & np.isfinite(self._losses).all(axis=1))
-        if index == adopted:
+        if index == current:
             return self
         self.best_index_, self.cv_error_ = index, float(table["cv_error"].iloc[index])
         if "df" in table:
             self.df_ = int(table["df"].iloc[index])
-        self._adopt(*[(f, at) for f in self._fits for at in range(len(f.path.modes))][index])
+        self._set_fitted(*[(f, at) for f in self._fits for at in range(len(f.path.modes))][index])
         return self
 
     def _choose(self, usable: np.ndarray) -> int:
         return choose(self.rule, self._losses, self.cv_results_["n_selected"].to_numpy(), usable)
 
+    @abstractmethod
     def _candidates(self, data: Data, solver: Solver) -> Candidates:
-        """What to fit in every fold, given all samples."""
-        raise NotImplementedError
+        """Return the function that fits the candidates. `solver` is that of all samples."""
 
+    @abstractmethod
     def _settings(self, fit: Fit) -> dict[str, Any]:
-        """The columns that tell the modes apart."""
-        raise NotImplementedError
+        """Return the columns of `cv_results_` that tell the modes apart."""
 
-    def _adopt(self, fit: Fit, index: int) -> None:
-        raise NotImplementedError
+    @abstractmethod
+    def _set_fitted(self, fit: Fit, index: int) -> None:
+        """Make mode `index` of `fit` the fitted model."""

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import ssgl_omics as so
-from ssgl_omics.models.safeguards import best_value, lacks_signal
+from ssgl_omics.models.rules import best_value, lacks_signal
 from ssgl_omics.models.training import read_untuned
 from ssgl_omics.solver.penalty import Prior
 

@@ -110,6 +110,8 @@ def test_chains_that_disagree_warn(monkeypatch):
     with pytest.warns(ConvergenceWarning, match="Raise n_sweeps"):
         model = so.SpikeSlab().fit(X, X.iloc[:, :8].sum(axis=1) + 0.1 * rng.normal(size=40))
     assert not model.converged_
+    (finding,) = model.findings_
+    assert (finding.code, finding.fields["standard_error"]) == ("chains_disagree", model.chain_gap_)
 
 
 @pytest.mark.parametrize(
