@@ -15,7 +15,7 @@ LAYERS = [
     {"__init__", "__main__", "cli", "pipeline"},
     {"report", "testing"},
     {"tl", "pl", "get"},
-    {"study", "verdict"},
+    {"study", "enrichment", "verdict"},
     {"pp", "results"},
     {"io"},
     {"inference"},

@@ -42,7 +42,8 @@ class GMT(OverRepresentation):
                 "The enricher 'gmt' needs `annotations`: a GMT file or a table of genes and terms."
             )
         super().__init__(min_size, max_size, correct_over)
-        read = read_annotations(annotations, organism=organism)
+        read = read_annotations(annotations, organism=organism, quiet=True)
+        self.findings = read.findings
         self._terms_of = read.terms_of_genes()
         self._gene_of = read.known_genes()
         sets = read.table.drop_duplicates("term")[["term", "name"]]

@@ -63,9 +63,10 @@ class GO(OverRepresentation):
         self._ontology = read_obo(ontology, relationships=self.options["relationships"])
         self._lineage = cache(self._ontology.lineage)
         self._names = {term: about.name for term, about in self._ontology.terms.items()}
-        read = read_annotations(annotations, organism=organism)
+        read = read_annotations(annotations, organism=organism, quiet=True)
         wanted = read.without_evidence(self.options["exclude_evidence"])
-        live = wanted.within(self._ontology)
+        live = wanted.within(self._ontology, quiet=True)
+        self.findings = live.findings
         self.provenance = {
             "ontology_release": self._ontology.release,
             "annotations_format": read.format,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import examples
+from ssgl_omics.findings import Findings
 from ssgl_omics.hooks.faults import Accountable
 from ssgl_omics.hooks.registry import registry
 
@@ -35,7 +36,8 @@ class Enricher(Protocol):
     ``organism``, if it has that parameter. It should read its files there: one enricher then
     serves many tests and must not change in them.
     Two optional dicts are stored with the results: ``options``, those in force with their
-    defaults, and ``provenance``, such as the release of its data.
+    defaults, and ``provenance``, such as the release of its data. So is the optional attribute
+    ``findings``, which may hold those of ``io.read_annotations(..., quiet=True)``.
     """
 
     def known_genes(self) -> Mapping[str, str]:
@@ -69,6 +71,8 @@ class CheckedEnricher(Accountable):
             self.options = dict(getattr(self._plugin, "options", {}))
         with self.blamed("provenance"):
             self.provenance = dict(getattr(self._plugin, "provenance", {}))
+        found = getattr(self._plugin, "findings", None)
+        self.findings = found if isinstance(found, Findings) else Findings()
 
     def test(self, study: Set[str], universe: Set[str]) -> pd.DataFrame:
         """Return the terms with at least one hit."""

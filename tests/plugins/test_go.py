@@ -152,8 +152,9 @@ def test_old_ids_move_to_their_successor_or_are_counted(load):
     enricher = load(gaf("merged", {"G50"}) + gaf("replaced", {"G51"}) + gaf("gone", {"G52"}))
     assert run(enricher, genes(50, 53)).loc["GO:mitosis", "genes"] == ["G50", "G51"]
     assert enricher.provenance["n_annotations_dropped"] == 1
-    with pytest.warns(UserWarning, match="100 of 737 annotations"):
-        load(gaf("unknown", genes(100)))
+    [lost] = load(gaf("unknown", genes(100))).findings
+    assert lost.is_warning
+    assert "100 of 737 annotations" in str(lost)
 
 
 def test_a_study_equal_to_its_universe_gives_one(load):

@@ -13,7 +13,7 @@ from scipy import stats
 import ssgl_omics as so
 from ssgl_omics.hooks.registry import registry
 from ssgl_omics.io.tables.strings import text_column, text_index
-from ssgl_omics.tl.enriching import enrich
+from ssgl_omics.tl import enrich
 
 EXAMPLE = Path(__file__).parents[2] / "workflow/example"
 FILES = {"ontology": EXAMPLE / "go-basic.obo.gz", "annotations": EXAMPLE / "annotations.gaf.gz"}

@@ -7,7 +7,8 @@ from anndata import AnnData
 from scipy import stats
 
 import ssgl_omics as so
-from ssgl_omics.tl.enriching import check_enrichment
+from ssgl_omics.enrichment.universe import check_enrichment
+from ssgl_omics.findings import FindingWarning, recorded
 
 GENES = [f"G{j}" for j in range(100)]
 SETS = {"first": GENES[:10], "second": GENES[5:40], "rest": GENES[40:]}
@@ -48,6 +49,21 @@ def test_random_collections_match_scipy(gmt, seed):
     expected = pd.DataFrame({"p_value": p, "fdr": stats.false_discovery_control(p)}, members.index)
     assert set(table.index) == set(hits.index[hits > 0])
     np.testing.assert_allclose(table[["p_value", "fdr"]], expected.loc[table.index], rtol=1e-9)
+
+
+def test_a_files_findings_are_announced_once_and_recorded_also_from_the_cache(gmt):
+    path = gmt(SETS | {"damaged": ["1-Mar", *GENES[:10]]})
+    for _ in range(2):
+        adata = fitted(GENES[:3])
+        with pytest.warns(FindingWarning) as heard:
+            so.tl.enrich(adata, annotations=path)
+        assert [(w.message.finding.code, w.filename) for w in heard] == [
+            ("damaged_set_genes", __file__)
+        ]
+        stored = [(one.step, one.code) for one in recorded(adata)]
+        assert stored == [("enrich", "damaged_set_genes"), ("enrich", "gene_matching")]
+    so.tl.enrich(adata, annotations=gmt())
+    assert [one.code for one in recorded(adata)] == ["gene_matching"]
 
 
 def test_the_files_choose_the_enricher(gmt, tmp_path):

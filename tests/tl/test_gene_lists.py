@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ssgl_omics.tl.gene_lists import answering_list, gene_lists
+from ssgl_omics.enrichment.gene_lists import answering_list, gene_lists
 
 
 @pytest.mark.parametrize(
@@ -26,5 +26,5 @@ def test_the_posteriors_list_is_its_most_probable_probes(n, n_sure, length):
     rank = np.arange(len(probability))
     var = pd.DataFrame(
         {"k_posterior_probability": probability, "k_posterior_selected": rank < n_sure}
-    )
+    ).assign(k_candidate=True, k_selected=False)
     np.testing.assert_array_equal(gene_lists(var, "k", "selected", 0.6)["posterior"], rank < length)

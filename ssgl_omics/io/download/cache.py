@@ -2,15 +2,16 @@
 
 import copy
 import hashlib
+import io
 import json
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+import shutil
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import Any, BinaryIO, Self
 from urllib.parse import urlsplit
 
 import requests
@@ -23,7 +24,8 @@ from ssgl_omics.io.download.transfer import NotOnServer, Unusable, transfer
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.support.progress import progress
 
-Save = Callable[[Iterable[bytes], BinaryIO], None]
+# A function that writes the body of an answer, or the wanted part of it, to a file.
+Save = Callable[[io.BufferedReader, BinaryIO], None]
 
 _CHUNK = 1 << 16
 _MOST_BYTES = 20 << 30
@@ -51,7 +53,7 @@ class Download:
 
 
 class Server:
-    """One server, and a folder of the cache for it alone: mirrors and releases never mix."""
+    """A server with its own folder in the cache, so that mirrors and releases never mix."""
 
     def __init__(self, base_url: str, cache: File | None) -> None:
         # A login stays out of `url`, which messages and stored results show.
@@ -65,7 +67,7 @@ class Server:
         self.folder = root.absolute() / f"{host}-{digest}"
 
     def at(self, url: str) -> Self:
-        """The same service under another address, with the same folder of the cache."""
+        """Return the same service under another address, with the same folder of the cache."""
         other = copy.copy(self)
         other.url = url
         return other
@@ -75,7 +77,7 @@ class Server:
         folder: str,
         choices: Sequence[str],
         check: Callable[[Path], str],
-        save: Save | None = None,
+        save: Save = shutil.copyfileobj,
         *,
         about: Callable[[], Mapping[str, str]] = dict,
         absent: Collection[int] = (404,),
@@ -83,35 +85,37 @@ class Server:
         """Return the first of `choices`, paths on the server, that is cached or else exists.
 
         `check` returns a new file's release, or raises `InputError` if it is not whole. `about`
-        gives further fields of its record. The statuses `absent` mean that there is no such file.
+        gives further fields of its record. The HTTP statuses `absent` mean that there is no such
+        file.
         """
         if found := self.cached(folder, choices):
             return found
-        with self._locked(folder):
-            if found := self.cached(folder, choices):  # another job was quicker
-                return found
-            errors = []
-            for choice in choices:
-                url, path = f"{self.url}/{choice}", self._path(folder, choice)
-                store = partial(_store, url, path, check, save or _copy)
-                try:
-                    found = transfer(url, store, self._login, absent)
-                except NotOnServer as error:
-                    errors.append(error)
-                    continue
-                cited = about()
-                found = replace(
-                    found, go_release=cited.get("go_release", ""), doi=cited.get("doi", "")
-                )
-                # The record goes last: a file counts as cached only when the two agree.
-                _record_path(path).write_text(json.dumps(found.record(), indent=2) + "\n")
-                return found
-        raise errors[0]
+        try:
+            (self.folder / folder).mkdir(parents=True, exist_ok=True)
+            with FileLock(self.folder / folder / ".lock"):
+                # Another job may have fetched it while this one waited for the lock.
+                if found := self.cached(folder, choices):
+                    return found
+                errors = []
+                for choice in choices:
+                    url, path = f"{self.url}/{choice}", self._path(folder, choice)
+                    store = partial(_store, url, path, check, save, about)
+                    try:
+                        return transfer(url, store, self._login, absent)
+                    except NotOnServer as error:
+                        errors.append(error)
+                raise errors[0]
+        except OSError as error:
+            raise InputError(
+                f"Cannot write to the download cache {self.folder.parent}: "
+                f"{error.strerror or error}. Set `cache` to a folder with room that you can write."
+            ) from None
 
     def cached(self, folder: str, choices: Sequence[str]) -> Download | None:
+        """Return the first of `choices` that is in the cache and still has its checksum."""
         for path in (self._path(folder, choice) for choice in choices):
             try:
-                download = Download(path, **json.loads(_record_path(path).read_bytes()))
+                download = Download(path, **json.loads(Path(f"{path}.json").read_bytes()))
                 if checksum(path) == download.sha256:
                     return download
             except (OSError, ValueError, TypeError):
@@ -123,62 +127,66 @@ class Server:
         return transfer(f"{self.url}/{path}", lambda response: response.text, self._login, absent)
 
     def _path(self, folder: str, choice: str) -> Path:
-        return self.folder / folder / re.split("[/=]", choice)[-1]  # a query ends in file=name
+        # The name is the last part of the address or, in a query, what follows ``file=``.
+        return self.folder / folder / re.split("[/=]", choice)[-1]
 
-    @contextmanager
-    def _locked(self, folder: str) -> Iterator[None]:
-        try:
-            (self.folder / folder).mkdir(parents=True, exist_ok=True)
-            with FileLock(self.folder / folder / ".lock"):
-                yield
-        except OSError as error:
-            raise InputError(
-                f"Cannot write to the download cache {self.folder.parent}: "
-                f"{error.strerror or error}. Set `cache` to a folder with room that you can write."
-            ) from None
+
+class _Body(io.RawIOBase):
+    """The body of an answer as a stream that shows its progress and has a limit on its size."""
+
+    def __init__(self, response: requests.Response, update: Callable[[int], None]) -> None:
+        self._url, self._chunks = response.url, response.iter_content(_CHUNK)
+        self._update, self._size, self._pending = update, 0, b""
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        chunk = self._pending or next(self._chunks, b"")
+        count = min(len(buffer), len(chunk))
+        buffer[:count], self._pending = chunk[:count], chunk[count:]
+        self._size += count
+        if self._size > _MOST_BYTES:
+            raise InputError(f"{self._url} is over {_MOST_BYTES >> 30} GB, too large to use.")
+        self._update(self._size)
+        return count
 
 
 def _store(
-    url: str, path: Path, check: Callable[[Path], str], save: Save, response: requests.Response
+    url: str,
+    path: Path,
+    check: Callable[[Path], str],
+    save: Save,
+    about: Callable[[], Mapping[str, str]],
+    response: requests.Response,
 ) -> Download:
-    unfinished = path.with_name(f"{path.name}.part")
+    """Save an answer under another name, and give it the name `path` once it passes `check`."""
+    unfinished = Path(f"{path}.part")
     try:
         length = response.headers.get("Content-Length", "")
         total = int(length) if length.isdecimal() else 0
         with unfinished.open("wb") as file, progress(f"Downloading {path.name}", total) as update:
-            save(_chunks(response, update), file)
+            save(io.BufferedReader(_Body(response, update), _CHUNK), file)
         try:
             release = check(unfinished)
         except InputError as error:
-            cause = str(error).replace(str(unfinished), "what arrived").partition(". ")[0]
-            raise Unusable(cause[:1].lower() + cause[1:]) from None
+            # The reader's message names a temporary file, so the user is not shown that name.
+            raise Unusable(str(error).replace(str(unfinished), "what arrived")) from None
         unfinished.replace(path)
-        return Download(path, url, release, checksum(path), datetime.now(UTC).date().isoformat())
     finally:
         unfinished.unlink(missing_ok=True)
+    today = datetime.now(UTC).date().isoformat()
+    download = Download(path, url, release, checksum(path), today, **about())
+    # The record is written last, and a file counts as cached only if the two agree.
+    Path(f"{path}.json").write_text(json.dumps(download.record(), indent=2) + "\n")
+    return download
 
 
 def without_login(url: str) -> str:
+    """Return `url` without its ``user:password@``."""
     return re.sub(r"(?<=://)[^/]*@", "", url, count=1)
 
 
 def checksum(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def _record_path(path: Path) -> Path:
-    return path.with_name(f"{path.name}.json")
-
-
-def _copy(chunks: Iterable[bytes], file: BinaryIO) -> None:
-    file.writelines(chunks)
-
-
-def _chunks(response: requests.Response, update: Callable[[int], None]) -> Iterator[bytes]:
-    done = 0
-    for chunk in response.iter_content(_CHUNK):
-        if (done := done + len(chunk)) > _MOST_BYTES:
-            raise InputError(f"{response.url} is over {_MOST_BYTES >> 30} GB, too large to use.")
-        update(done)
-        yield chunk

@@ -1,9 +1,13 @@
-"""What a whole GEO or GO file looks like. Each check returns the release that the file states."""
+"""Looks into downloaded GEO and GO files without pandas, so that a run is planned quickly.
+
+Each ``check_`` function raises `InputError` unless the file is whole, and returns the release
+that it states.
+"""
 
 import gzip
 import re
 import zlib
-from collections.abc import Iterable, Iterator
+from io import BufferedReader
 from itertools import dropwhile, islice, takewhile
 from pathlib import Path
 from typing import BinaryIO
@@ -14,22 +18,21 @@ from ssgl_omics.io.annotations.obo import read_obo
 from ssgl_omics.io.annotations.rows import rows
 from ssgl_omics.io.tables.files import open_text
 
-_GEO_DATE = re.compile(r"!(?:\w+_update|Annotation)_date[\s=\"]+([^\"\t\n]+)")
-_TABLE = re.compile(r"(?i)!(series_matrix|dataset)_table_begin")
+_DATE_FIELD = re.compile(r"(\w+_update|annotation)_date")
+_TABLE = re.compile(r"(?i)!(series_matrix|dataset|platform)_table_begin")
 _GZIP = b"\x1f\x8b"
 
 
-def check_series(path: Path) -> str:
-    return _check_geo(path, "!series_matrix_table_end")
-
-
-def check_dataset(path: Path) -> str:
-    return _check_geo(path, "!dataset_table_end")
-
-
-def check_platform(path: Path) -> str:
+def check_geo(kind: str, path: Path) -> str:
+    """Check a GEO file of the `kind` ``series_matrix``, ``dataset`` or ``platform``."""
     # A sequencing platform has no table.
-    return _check_geo(path, "!platform_table_end" if has_platform_table(path) else "^platform")
+    needed = "^platform" if kind == "platform" and not has_table(path) else f"!{kind}_table_end"
+    with open_text(path) as stream:
+        # Counting reads to the end, where a compressed file that was cut short shows.
+        if not sum(line[: len(needed)].casefold() == needed for line in stream):
+            raise InputError(f"{path} is cut short or not a GEO file.")
+    dates = (cells[0] for name, cells in geo_header(path).items() if _DATE_FIELD.fullmatch(name))
+    return next(filter(None, dates), "")
 
 
 def check_ontology(path: Path) -> str:
@@ -42,13 +45,8 @@ def check_annotations(path: Path) -> str:
     return gaf.release(path)
 
 
-def has_platform_table(path: Path) -> bool:
-    with open_text(path) as stream:
-        return any(line[:21].casefold() == "!platform_table_begin" for line in stream)
-
-
 def geo_header(path: Path) -> dict[str, list[str]]:
-    """The cells of each !field above the table of a series matrix or a curated data set."""
+    """Return the cells of each ``!field`` above the table of a GEO file, by lower-case name."""
     fields = {}
     with open_text(path) as stream:
         for line in takewhile(lambda line: not _TABLE.match(line), stream):
@@ -58,59 +56,38 @@ def geo_header(path: Path) -> dict[str, list[str]]:
 
 
 def platform_of(path: Path) -> str:
-    """The platform of a file's samples. Its series lines name those of all the series' files."""
+    """Return the platform of a file's samples, or an empty string if it names none."""
     header = geo_header(path)
+    # The samples' field goes first, since that of the series may name several platforms.
     keys = ("sample_platform_id", "series_platform_id", "dataset_platform")
     named = (cell for key in keys for cell in header.get(key, ()))
     return next((cell for cell in named if re.fullmatch(r"GPL\d+", cell)), "")
 
 
+def has_table(path: Path) -> bool:
+    """Return whether a GEO file has a table, even an empty one."""
+    with open_text(path) as stream:
+        return any(map(_TABLE.match, stream))
+
+
 def has_values(path: Path) -> bool:
+    """Return whether the table of a series matrix has rows. That of an RNA-seq series has none."""
     with open_text(path) as stream:
         table = filter(str.strip, dropwhile(lambda line: not _TABLE.match(line), stream))
         return not any("_table_end" in line[:30] for line in islice(table, 3))
 
 
-def save_platform_record(chunks: Iterable[bytes], file: BinaryIO) -> None:
+def save_platform_record(body: BufferedReader, file: BinaryIO) -> None:
     """Save a platform's family file up to its samples, which can run to many gigabytes."""
     kept, in_platform = [], False
     try:
-        for line in _unzipped_lines(chunks):
+        for line in gzip.open(body) if body.peek().startswith(_GZIP) else body:  # noqa: SIM115
             if in_platform and line.startswith(b"^"):
                 break
             in_platform = in_platform or line.upper().startswith(b"^PLATFORM")
             # These lists grow with every submission, and would change the checksum.
             if not line.startswith((b"!Platform_sample_id", b"!Platform_series_id")):
                 kept.append(line)
-    except (EOFError, zlib.error):
-        file.write(_GZIP)  # the check reports it as cut short
-        return
-    file.write(gzip.compress(b"\n".join(kept) + b"\n", compresslevel=6, mtime=0))
-
-
-def _unzipped_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    unzip, rest = None, b""
-    for position, chunk in enumerate(chunks):
-        if position == 0 and chunk.startswith(_GZIP):
-            unzip = zlib.decompressobj(wbits=31)
-        text = chunk if unzip is None else unzip.decompress(chunk)
-        while unzip is not None and unzip.unused_data:  # a further gzip member
-            more, unzip = unzip.unused_data, zlib.decompressobj(wbits=31)
-            text += unzip.decompress(more)
-        *lines, rest = (rest + text).split(b"\n")
-        yield from lines
-    if unzip is not None and not unzip.eof:
-        raise EOFError
-    yield rest
-
-
-def _check_geo(path: Path, needed: str) -> str:
-    release, is_whole = "", False
-    with open_text(path) as stream:
-        for line in stream:
-            is_whole = is_whole or line[: len(needed)].casefold() == needed
-            if not release and (date := _GEO_DATE.match(line)):
-                release = date[1].strip()
-    if not is_whole:
-        raise InputError(f"{path} is cut short or not a GEO file.")
-    return release
+        file.write(gzip.compress(b"".join(kept), compresslevel=6, mtime=0))
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        file.write(_GZIP)  # The check then reports the file as cut short.

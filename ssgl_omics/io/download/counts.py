@@ -2,7 +2,7 @@
 
 import gzip
 import zlib
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from functools import partial
 from pathlib import Path
 from typing import BinaryIO
@@ -15,12 +15,12 @@ from ssgl_omics.io.tables.files import open_text
 
 _QUERY = "download/?type=rnaseq_counts"
 _BUILD = "GRCh38.p13"
-# The others list places and GO terms, and would make every stored result many times larger.
+# The other columns list places and GO terms, and would make every stored result many times larger.
 _GENE_COLUMNS = ("Symbol", "Description", "Synonyms", "GeneType", "EnsemblGeneID")
 
 
 def fetch_counts(server: Server, series: str, matrix: Download) -> Download:
-    """The raw counts of the samples that `matrix` describes."""
+    """Download the raw counts of the samples that `matrix` describes."""
     header = checks.geo_header(matrix.path)
     advice = (
         "Download the counts from the supplementary files on the series' GEO page and give them "
@@ -43,28 +43,28 @@ def fetch_counts(server: Server, series: str, matrix: Download) -> Download:
     except NotOnServer as error:
         raise InputError(
             f"The expression table of {series} is empty, and there are no counts by NCBI for its "
-            f"samples. {str(error).removesuffix(' Check the address.')} {advice}"
+            f"samples. {error.cause} {advice}"
         ) from None
 
 
 def fetch_genes(server: Server) -> Download:
-    """The symbols and Ensembl ids of the counts' Entrez ids."""
+    """Download the symbols and Ensembl ids of the counts' Entrez ids."""
     choice = f"{_QUERY}&format=file&file=Human.{_BUILD}.annot.tsv.gz"
     return _web(server).get(_BUILD, [choice], _check, partial(_save, _GENE_COLUMNS))
 
 
 def _web(server: Server) -> Server:
-    """They are on GEO's web site, not its file server. A mirror stands for both."""
+    """Return GEO's web site, which has the counts, for its file server. A mirror serves as both."""
     return server.at(server.url.replace("://ftp.ncbi.nlm.nih.gov/", "://www.ncbi.nlm.nih.gov/"))
 
 
-def _save(wanted: Collection[str], chunks: Iterable[bytes], file: BinaryIO) -> None:
-    """Keep the `wanted` columns: the counts cover all of a series' platforms, a matrix only one."""
-    content = b"".join(chunks)
+def _save(wanted: Collection[str], body: BinaryIO, file: BinaryIO) -> None:
+    """Keep the `wanted` columns, since the counts cover all platforms of a series, not just one."""
+    content = body.read()
     try:
         lines = gzip.decompress(content).splitlines()
     except (OSError, EOFError, zlib.error):
-        lines = []  # the check says what it is
+        lines = []  # The check then says what arrived.
     names = lines[0].decode(errors="replace").split("\t") if lines else []
     kept = [j for j, name in enumerate(names) if j == 0 or name in wanted]
     if wanted and names[:1] == ["GeneID"] and len(kept) < len(names):

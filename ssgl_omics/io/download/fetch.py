@@ -1,16 +1,18 @@
-"""GEO series by accession, and the Gene Ontology by organism."""
+"""Downloads GEO series by accession, and the Gene Ontology by organism."""
 
 import re
-import warnings
+import shutil
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.annotations.organisms import find_organism
 from ssgl_omics.io.download import checks
 from ssgl_omics.io.download.cache import Download, Server
-from ssgl_omics.io.download.gene_ontology import Release
+from ssgl_omics.io.download.gene_ontology import release_files
 from ssgl_omics.io.download.transfer import NotOnServer
 from ssgl_omics.io.tables.files import File
 
@@ -27,12 +29,14 @@ class SeriesFiles(NamedTuple):
 
 
 class OrganismFiles(NamedTuple):
+    """The Gene Ontology and one organism's annotations, of one release."""
+
     ontology: Download
     annotations: Download
 
 
 def is_accession(text: object) -> bool:
-    """Whether `text` names a GEO series or curated data set: ``GSE5680``, ``GDS2778``.
+    """Return whether `text` names a GEO series or curated data set: ``GSE5680``, ``GDS2778``.
 
     ``./GSE5680`` is a file.
     """
@@ -40,7 +44,7 @@ def is_accession(text: object) -> bool:
 
 
 def is_platform(text: object) -> bool:
-    """Whether `text` names a GEO platform, such as ``GPL96``, and no file."""
+    """Return whether `text` names a GEO platform, such as ``GPL96``, and no file."""
     return _names(text, "GPL") and not Path(str(text)).is_file()
 
 
@@ -62,6 +66,11 @@ def fetch_series(
         GEO's file server or a mirror: the folder that holds ``series/`` and ``platforms/``.
     cache
         The folder for downloads. By default ``ssgl-omics`` in the user's cache folder.
+
+    Returns
+    -------
+    The downloads ``expression`` and ``probes``, each with a ``path``, and the ``platform``.
+    ``probes`` is None, with a warning, if GEO has no table for the platform.
     """
     server = geo_server(base_url, cache)
     values, used = fetch_values(server, accession, platform)
@@ -73,7 +82,7 @@ def geo_server(base_url: str | None, cache: File | None) -> Server:
 
 
 def fetch_values(server: Server, accession: str, platform: str | None) -> tuple[Download, str]:
-    """A series matrix or a curated data set, and its platform."""
+    """Download a series matrix or a curated data set. Return it and its platform's accession."""
     if _names(accession, "GPL"):
         raise InputError(
             f"{accession} is a GEO platform: it annotates probes and holds no expression values. "
@@ -83,7 +92,7 @@ def fetch_values(server: Server, accession: str, platform: str | None) -> tuple[
     wanted = None if platform is None else _accession(platform, "GPL", "platform", "GPL1355")
     if name.startswith("GDS"):
         choice = f"datasets/{_folder(name)}/soft/{name}.soft.gz"
-        values = server.get(name, [choice], checks.check_dataset)
+        values = server.get(name, [choice], partial(checks.check_geo, "dataset"))
     else:
         values = _matrix(server, name, wanted)
     found = checks.platform_of(values.path)
@@ -93,13 +102,11 @@ def fetch_values(server: Server, accession: str, platform: str | None) -> tuple[
 
 
 def annotation_for(server: Server, accession: str, platform: str) -> Download | None:
-    probes = fetch_platform(server, platform) if platform else None
-    if probes is None:
-        warnings.warn(
-            f"GEO has no probe annotation for {accession.strip().upper()} "
-            f"({platform or 'no platform'}). To name its genes, give a probe table as `probes`.",
-            stacklevel=3,
-        )
+    """Download the probe table of a series' platform, or announce that there is none."""
+    if not (probes := fetch_platform(server, platform) if platform else None):
+        findings = Findings()
+        findings.add("no_probe_annotation", accession=accession.strip().upper(), platform=platform)
+        announce(findings)
     return probes
 
 
@@ -116,23 +123,31 @@ def fetch_organism(
         A GO release: the folder that holds ``ontology/`` and ``annotations/``.
     cache
         The folder for downloads. By default ``ssgl-omics`` in the user's cache folder.
+
+    Returns
+    -------
+    The downloads ``ontology`` and ``annotations``, each with a ``path`` and its release.
     """
-    organism = find_organism(name)
-    release = _go(base_url, cache)
-    # Each organism has its own copy of the ontology, so that its two files are of one date.
-    folder = organism.name.replace(" ", "_")
-    annotations = release.annotations(folder, organism)
-    return OrganismFiles(release.ontology(folder), annotations)
+    files = fetch_go(name, base_url, cache, findings := Findings())
+    announce(findings)
+    return OrganismFiles(**files)
 
 
 def fetch_ontology(*, base_url: str | None = None, cache: File | None = None) -> Download:
     """Download the ontology alone, for annotations of the user's own."""
-    return _go(base_url, cache).ontology("ontology")
+    files = fetch_go(None, base_url, cache, findings := Findings())
+    announce(findings)
+    return files["ontology"]
 
 
-def _go(base_url: str | None, cache: File | None) -> Release:
+def fetch_go(
+    organism: str | int | None, base_url: str | None, cache: File | None, findings: Findings
+) -> dict[str, Download]:
+    """Download the ``ontology`` and any organism's ``annotations``, and announce nothing."""
+    known = None if organism is None else find_organism(organism)
     server = Server(base_url or GO_URL, cache)
-    return Release(server, is_latest=server.url.partition("://")[2] == GO_URL.partition("://")[2])
+    is_latest = server.url.partition("://")[2] == GO_URL.partition("://")[2]
+    return release_files(server, known, is_latest, findings)
 
 
 def _names(text: object, prefix: str) -> bool:
@@ -146,7 +161,7 @@ def _accession(text: object, prefix: str, what: str, example: str) -> str:
 
 
 def _folder(accession: str) -> str:
-    """GSE5680 is in GSE5nnn, and GPL96 in GPLnnn."""
+    """Return the folder on GEO's server: GSE5680 is in GSE5nnn, and GPL96 in GPLnnn."""
     return f"{accession[:3]}{accession[3:-3]}nnn/{accession}"
 
 
@@ -155,9 +170,13 @@ def _matrix(server: Server, series: str, platform: str | None) -> Download:
     names = [f"{series}-{platform}", series] if platform else [series]
     try:
         choices = [f"{folder}/{name}_series_matrix.txt.gz" for name in names]
-        return server.get(series, choices, checks.check_series)
+        return server.get(series, choices, partial(checks.check_geo, "series_matrix"))
     except NotOnServer:
-        platforms = _listed_platforms(server, folder, series)
+        listing = ""
+    # A series on several platforms has a matrix for each, which the folder's listing shows.
+    with suppress(NotOnServer):
+        listing = server.text(f"{folder}/")
+    platforms = sorted(set(re.findall(rf"{series}-(GPL[0-9]+)_series_matrix", listing)))
     if platform is None and len(platforms) == 1:
         return _matrix(server, series, platforms[0])
     if platforms and platform not in platforms:
@@ -169,21 +188,15 @@ def _matrix(server: Server, series: str, platform: str | None) -> Download:
     )
 
 
-def _listed_platforms(server: Server, folder: str, series: str) -> list[str]:
-    try:
-        page = server.text(f"{folder}/")
-    except NotOnServer:
-        return []
-    return sorted(set(re.findall(rf"{series}-(GPL[0-9]+)_series_matrix", page)))
-
-
 def fetch_platform(server: Server, platform: str) -> Download | None:
-    """GEO's curated annotation or, as most platforms have none, the submitter's table."""
+    """Download GEO's curated annotation or, as most platforms have none, the submitter's table."""
     folder = f"platforms/{_folder(platform)}"
     curated = [f"{folder}/annot/{platform}.annot.gz"]
     submitted = [f"{folder}/soft/{platform}_family.soft.gz"]
     found = server.cached(platform, curated + submitted)
-    for choice, save in (curated, None), (submitted, checks.save_platform_record):
+    for choice, save in (curated, shutil.copyfileobj), (submitted, checks.save_platform_record):
         with suppress(NotOnServer):
-            found = found or server.get(platform, choice, checks.check_platform, save)
-    return found if found and checks.has_platform_table(found.path) else None
+            found = found or server.get(
+                platform, choice, partial(checks.check_geo, "platform"), save
+            )
+    return found if found and checks.has_table(found.path) else None

@@ -1,72 +1,66 @@
-"""The Gene Ontology's files, each with the release that it came from."""
+"""Downloads the Gene Ontology's files, each with the release that it came from."""
 
 import json
 import re
-import warnings
-from functools import cache
+from functools import cache, partial
 from urllib.parse import urlsplit
 
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import Findings
 from ssgl_omics.io.annotations.organisms import Organism
 from ssgl_omics.io.download import checks
 from ssgl_omics.io.download.cache import Download, Server
 from ssgl_omics.io.download.transfer import NotOnServer
 
-# GO's object store may answer 403 for a file that it lacks, but so does whatever refuses us.
+# GO's object store may answer 403 for a file that it lacks, but so does a proxy that refuses us.
 _MAYBE_ABSENT = (403, 404)
-_PINNED = re.compile(r"(?<!\d)20\d\d-\d\d-\d\d(?!\d)|/20\d\d$")
+_DATED_RELEASE = re.compile(r"(?<!\d)20\d\d-\d\d-\d\d(?!\d)|/20\d\d$")
+# For each field of a `Download`: the JSON file that states it, its key there, and its form.
 _CITATION = {
     "go_release": ("release-date.json", "date", r"\d{4}-\d\d-\d\d"),
     "doi": ("release-archive-doi.json", "doi", r"10\.\d+/\S+"),
 }
 
 
-class Release:
-    """What one address serves. GO's own current release `is_latest`."""
+def release_files(
+    server: Server, organism: Organism | None, is_latest: bool, findings: Findings
+) -> dict[str, Download]:
+    """Return the ``ontology`` and, if there is an `organism`, its ``annotations``.
 
-    def __init__(self, server: Server, *, is_latest: bool) -> None:
-        self._server, self._is_latest = server, is_latest
-        self._citation = cache(self._read_citation)
-
-    def ontology(self, folder: str) -> Download:
-        choices = ["ontology/go-basic.obo"]
-        return self._server.get(folder, choices, checks.check_ontology, about=self._citation)
-
-    def annotations(self, folder: str, organism: Organism) -> Download:
-        """GO renamed its files in 2026. Beside the new names, the old ones are not updated."""
-        new, old = f"annotations/gaf/{organism.gaf}", f"annotations/{organism.older_gaf}"
-        choices = [f"{new}.gaf.gz", f"{old}.gaf.gz"]
-        is_pinned = bool(_PINNED.search(urlsplit(self._server.url).path))
-        found = self._server.cached(folder, choices) or self._server.get(
-            folder,
-            choices[:1] if self._is_latest else choices,
+    GO renamed its annotation files in 2026, and no longer updates those with the old names. They
+    are not tried if the server `is_latest`, which means that it is GO's own current release.
+    """
+    # Each organism has its own copy of the ontology, so that its two files are of one date.
+    folder = organism.name.replace(" ", "_") if organism else "ontology"
+    # The citation is read only along with a file. Later, the address may serve another release.
+    get = partial(server.get, folder, about=cache(lambda: _citation(server, findings)))
+    files = {}
+    if organism:
+        new = f"annotations/gaf/{organism.gaf}.gaf.gz"
+        old = f"annotations/{organism.older_gaf}.gaf.gz"
+        is_pinned = bool(_DATED_RELEASE.search(urlsplit(server.url).path))
+        files["annotations"] = found = server.cached(folder, [new, old]) or get(
+            [new] if is_latest else [new, old],
             checks.check_annotations,
-            about=self._citation,
             absent=_MAYBE_ABSENT if is_pinned else (404,),
         )
-        if found.url.endswith(choices[1]) and not is_pinned:
-            warnings.warn(
-                f"The annotations ({found.release or 'undated'}) come from {found.url}, a name "
-                "that GO no longer updates. For newer ones, delete the cache's folder "
-                f"{found.path.parent}; to keep these, give a dated release as `go_url`.",
-                stacklevel=3,
+        if found.url.endswith(old) and not is_pinned:
+            findings.add(
+                "outdated_go_file", release=found.release, url=found.url, folder=found.path.parent
             )
-        return found
+    return files | {"ontology": get(["ontology/go-basic.obo"], checks.check_ontology)}
 
-    def _read_citation(self) -> dict[str, str]:
-        """Asked only along with a file: later, the address may serve another release."""
-        found = {}
-        for field, (name, key, form) in _CITATION.items():
-            try:
-                text = self._server.text(f"metadata/{name}", absent=_MAYBE_ABSENT)
-                if value := re.search(form, json.loads(text)[key]):
-                    found[field] = value[0]
-            except NotOnServer:
-                continue  # early releases and partial mirrors have none
-            except (InputError, ValueError, LookupError, TypeError):
-                warnings.warn(
-                    f"Cannot read {self._server.url}/metadata/{name}, so the {key} of this GO "
-                    "release is not recorded.",
-                    stacklevel=2,
-                )
-        return found
+
+def _citation(server: Server, findings: Findings) -> dict[str, str]:
+    """Return the date and the DOI of the server's release, as far as it states them."""
+    found = {}
+    for field, (name, key, form) in _CITATION.items():
+        try:
+            text = server.text(f"metadata/{name}", absent=_MAYBE_ABSENT)
+            if value := re.search(form, json.loads(text)[key]):
+                found[field] = value[0]
+        except NotOnServer:
+            continue  # Early releases and partial mirrors have no such file.
+        except (InputError, ValueError, LookupError, TypeError):
+            findings.add("go_citation_unreadable", url=f"{server.url}/metadata/{name}", what=key)
+    return found

@@ -28,9 +28,21 @@ def fetch_inputs(
 ) -> InputFiles:
     """Download what GEO accessions stand for, unless it is cached. Files pass through.
 
-    `expression` may be a series or a curated data set, and `probes` a platform. Without `probes`,
-    the data's own platform is fetched. A human RNA-seq series gives NCBI's raw counts and their
-    genes, and its series matrix joins `samples`. The other arguments are as in `fetch_series`.
+    Parameters
+    ----------
+    expression
+        A file, a series or a curated data set. A human RNA-seq series gives NCBI's raw counts and
+        their genes, and its series matrix joins `samples`.
+    samples
+        Sample tables, which pass through.
+    probes
+        A file or a platform. Without it, the platform of a downloaded `expression` is fetched.
+    platform, base_url, cache
+        As in `fetch_series`.
+
+    Returns
+    -------
+    ``expression``, ``samples`` and ``probes`` for `read`, and the records of the ``downloads``.
     """
     has_values = fetch.is_accession(expression) or fetch.is_platform(expression)
     if not has_values and not fetch.is_platform(probes):

@@ -1,4 +1,4 @@
-"""One request to a server: what is tried again, and how a failure is put into words."""
+"""Makes one request to a server, tries again where that may help, and explains a failure."""
 
 import time
 from collections.abc import Callable, Collection
@@ -15,23 +15,29 @@ from ssgl_omics.errors import InputError
 
 Result = TypeVar("Result")
 
-_BACKOFF = 2.0  # pauses of 0, 4, 8, 16 and 32 seconds
+_BACKOFF = 2.0  # This gives pauses of 0, 4, 8, 16 and 32 seconds for a busy server.
 _LONGEST_WAIT = 600.0
 _BUSY = (408, 429, 500, 502, 503, 504)
-_PAUSES = (1.0, 3.0)  # seconds before starting over
-_TIMEOUTS = (15, 120)  # seconds to connect, and between bytes
+_PAUSES = (1.0, 3.0)  # These are the seconds to wait before a broken download starts over.
+_TIMEOUTS = (15, 120)  # These are the seconds allowed to connect, and between bytes.
 _HEADERS = {"User-Agent": f"ssgl-omics/{__version__}", "Accept-Encoding": "identity"}
 
 
 class NotOnServer(InputError):
-    """The server answered that it has no such file."""
+    """The server answered that it has no such file. `cause` is the message without its advice."""
+
+    def __init__(self, cause: str, advice: str = "") -> None:
+        super().__init__(cause + advice)
+        self.cause = cause
 
 
 class Unusable(Exception):
-    """An answer that another attempt may not meet."""
+    """The answer was of no use, but another attempt may succeed."""
 
 
 class _Retry(Retry):
+    """Limits the wait that a server may ask for, and ignores one that cannot be read."""
+
     def parse_retry_after(self, retry_after: str) -> float:
         with suppress(InvalidHeader):
             return min(super().parse_retry_after(retry_after), _LONGEST_WAIT)
@@ -46,13 +52,14 @@ def transfer(
 ) -> Result:
     """Return what `use` makes of the answer. The statuses `absent` raise `NotOnServer`.
 
-    urllib3 retries until an answer starts. It cannot for a body that breaks off or is `Unusable`.
+    urllib3 retries until an answer starts. It cannot retry a body that breaks off or turns out to
+    be `Unusable`, so this function does.
     """
     for pause in (*_PAUSES, 0):
         with _session() as session, _request(session, url, login) as response:
             status = f"the server answered {response.status_code} {response.reason}".strip()
             if response.status_code in absent:
-                raise NotOnServer(f"There is no {url}: {status}. Check the address.")
+                raise NotOnServer(f"There is no {url}: {status}.", " Check the address.")
             if response.status_code in _BUSY:
                 raise _failure(url, f"{status}, also when asked again")
             try:

@@ -7,6 +7,7 @@ from typing import Any
 
 from anndata import AnnData
 
+from ssgl_omics.enrichment.universe import check_enrichment
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.io.annotations.pathways import Pathways
 from ssgl_omics.io.annotations.reading import has_go_terms
@@ -16,7 +17,6 @@ from ssgl_omics.results import Classes, GeneSets
 from ssgl_omics.settings import Assessment, Settings
 from ssgl_omics.study.gene_sets import match_sets
 from ssgl_omics.tl.classes import read_studies
-from ssgl_omics.tl.enriching import check_enrichment
 from ssgl_omics.tl.study import Study
 
 _ENRICH_KEYS = ("ontology", "annotations", "organism", "enricher", "go_url", "cache")

@@ -14,6 +14,7 @@ import pytest
 from anndata import AnnData
 
 import ssgl_omics as so
+from ssgl_omics.findings import recorded
 from ssgl_omics.io import fetch_organism, fetch_series, is_accession
 from ssgl_omics.io.download import transfer
 from ssgl_omics.report.sections import methods
@@ -261,6 +262,15 @@ def test_a_mirror_with_only_the_old_names_serves_with_a_warning(server):
         assert fetch_organism("rat", base_url=f"{server.url}/m").annotations.release == "2026-01-03"
 
 
+def test_enrich_records_an_outdated_download(server):
+    server.files |= {"/m/annotations/rgd.gaf.gz": zipped(GAF), "/m/ontology/go-basic.obo": OBO}
+    adata = AnnData(var=pd.DataFrame({"ssgl_candidate": True, "ssgl_selected": True}, ["A"]))
+    with pytest.warns(UserWarning, match="no longer updates") as heard:
+        so.tl.enrich(adata, organism="rat", go_url=f"{server.url}/m", options={"min_size": 1})
+    assert len(heard) == 1
+    assert [one.step for one in recorded(adata).with_code("outdated_go_file")] == ["enrich"]
+
+
 def test_a_released_cache_is_used_and_not_given_todays_doi(server, tmp_path):
     digest = hashlib.sha256(server.url.encode()).hexdigest()[:8]
     folder = tmp_path / f"127.0.0.1_{server.server_port}-{digest}" / "rat"
@@ -275,8 +285,8 @@ def test_a_released_cache_is_used_and_not_given_todays_doi(server, tmp_path):
     assert server.asked == []
 
 
-def test_unreadable_metadata_does_not_lose_the_files(server):
+def test_unreadable_metadata_does_not_lose_the_files(server, caplog):
     server.files["/metadata/release-archive-doi.json"] = PAGE
-    with pytest.warns(UserWarning, match="doi of this GO release is not recorded"):
-        found = fetch_organism("rat").annotations
+    found = fetch_organism("rat").annotations
+    assert "doi of this GO release is not recorded" in caplog.text
     assert (found.go_release, found.doi) == ("2026-01-23", "")

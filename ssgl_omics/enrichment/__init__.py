@@ -1,0 +1,1 @@
+"""The parts of `tl.enrich`: which genes to test, with which enricher, against which universe."""
