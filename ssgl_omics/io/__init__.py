@@ -1,7 +1,7 @@
 """Files to AnnData or tables, one format per module.
 
 Imports point down this list: reading, formats, expression, samples, download, annotations,
-tables, notes.
+tables.
 """
 
 from typing import TYPE_CHECKING

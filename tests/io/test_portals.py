@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 
 import ssgl_omics as so
-from ssgl_omics.support.left_out import left_out
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -66,7 +65,7 @@ def write_folder(folder, tool):
 
 
 def doubts(adata):
-    return adata.uns["ssgl_guesses"]["read"].query("doubtful")["question"].tolist()
+    return so.get.guesses(adata).query("doubtful")["question"].tolist()
 
 
 @pytest.mark.parametrize("tool", TOOLS)
@@ -161,7 +160,8 @@ def test_an_sdrf_has_a_row_for_each_file(save):
     adata = so.read(save("gene,a,b\nX,1,2\n"), samples=save(header + rows, "sdrf"))
     np.testing.assert_array_equal(adata.obs["Factor Value[dose]"], [5, np.nan])
     assert doubts(adata) == ["Column 'Factor Value[dose]'"]
-    assert [(step, count) for step, _, count, _ in left_out(adata)] == [("joining", 1)]
+    (left_out,) = so.get.findings(adata).query("code == 'samples_left_out'")["fields"]
+    assert (left_out["stage"], left_out["n"]) == ("joining", 1)
 
 
 @pytest.mark.parametrize(

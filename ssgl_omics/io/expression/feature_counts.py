@@ -8,7 +8,6 @@ import anndata
 from ssgl_omics.errors import examples
 from ssgl_omics.io.expression.assembly import assemble, probe_frame
 from ssgl_omics.io.expression.orientation import Hints
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables import rows
 from ssgl_omics.io.tables.columns import typed_frame
 from ssgl_omics.io.tables.delimited import parse
@@ -40,7 +39,7 @@ def read(file: TextFile, hints: Hints) -> anndata.AnnData:
     samples = _sample_names(files)
     obs = typed_frame({"file": files} if samples != files else {}, samples, source)
     if samples != files:
-        note(f"The samples of {source} were named after their files: {examples(samples, 3)}.")
+        source.report("samples_named_after_files", names=examples(samples, 3))
     var = probe_frame({table.names[j]: table.text(j) for j in (_LENGTH, *extra)}, ids, source)
     return assemble(table.numbers(counts, ids), obs, var, source)
 

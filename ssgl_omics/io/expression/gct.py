@@ -12,6 +12,7 @@ from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.columns import blank_placeholders, storable_names, typed_frame
 from ssgl_omics.io.tables.delimited import parse
 from ssgl_omics.io.tables.layout import header_delimiter, table_below
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 
 _VERSION = re.compile(r'"?#1\.[23]["\s,;]*$')
@@ -62,7 +63,7 @@ def read(file: TextFile, hints: Hints) -> anndata.AnnData:
     )
 
 
-def _sizes(version: str, line: str, source: object) -> list[int]:
+def _sizes(version: str, line: str, source: Source) -> list[int]:
     cells = line.translate(str.maketrans(',;"', "   ")).split()
     is_old = "1.2" in version
     if len(cells) not in ((2,) if is_old else (2, 4)) or not all(map(str.isdecimal, cells)):

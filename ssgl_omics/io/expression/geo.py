@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import pandas as pd
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.samples.metadata import Metadata, from_frame
 from ssgl_omics.io.tables.columns import blank_placeholders, typed_frame
 from ssgl_omics.io.tables.numerals import is_gap
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.io.tables.source import Source
 
 _CHARACTERISTICS = re.compile(r"sample_characteristics(?:_ch(\d))?")
 _PLAIN_FIELDS = {"sample_title": "title", "sample_source_name_ch1": "source_name"}
@@ -18,7 +18,7 @@ _PAIR = re.compile(r"(?s)([^:]*[^\W\d][^:]*):(?!//)(.*)")
 _EVENT_CODES = {"censored": "0", "event": "1"}
 
 
-def sample_frame(samples: Mapping[str, Sequence[tuple[str, str]]], source: object) -> pd.DataFrame:
+def sample_frame(samples: Mapping[str, Sequence[tuple[str, str]]], source: Source) -> pd.DataFrame:
     """A row for each sample from its (field, value) lines, which differ from sample to sample."""
     names: dict[str, str] = {}
     described = []
@@ -32,16 +32,16 @@ def sample_frame(samples: Mapping[str, Sequence[tuple[str, str]]], source: objec
     for name, cells in columns.items():
         if {cell.casefold() for cell in cells if not is_gap(cell)} == set(_EVENT_CODES):
             columns[name] = [_EVENT_CODES.get(cell.casefold(), "") for cell in cells]
-            note(f"Column {name!r} of {source} was coded as 1 for event and 0 for censored.")
+            source.report("geo_events_coded", column=name)
     return typed_frame(columns, samples, source, as_text=_PLAIN_FIELDS.values())
 
 
-def sample_table(samples: pd.DataFrame, source: object) -> Metadata:
+def sample_table(samples: pd.DataFrame, source: Source) -> Metadata:
     """A `sample_frame` as the sample table of another file."""
     return from_frame(samples.rename_axis("geo_accession"), source)
 
 
-def table_lines(lines: Iterator[Line], source: object) -> Iterator[Line]:
+def table_lines(lines: Iterator[Line], source: Source) -> Iterator[Line]:
     """The lines up to the table's end mark, which a file that was cut short lacks."""
     last = None
     for line in lines:
@@ -54,11 +54,11 @@ def table_lines(lines: Iterator[Line], source: object) -> Iterator[Line]:
     raise cut_short(source)
 
 
-def cut_short(source: object) -> InputError:
+def cut_short(source: Source) -> InputError:
     return InputError(f"{source} is a GEO file that is cut short. Download it again.")
 
 
-def empty_table(source: object) -> InputError:
+def empty_table(source: Source) -> InputError:
     return InputError(
         f"{source} describes its samples but its expression table is empty, as is usual for "
         "RNA-seq in GEO. For a human series, its accession as `expression` fetches NCBI's counts. "

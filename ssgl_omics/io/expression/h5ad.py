@@ -9,10 +9,10 @@ import h5py
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.io.expression.assembly import kept_apart
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.samples.joining import check_unique_samples
 from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.files import File, decompressed, read_as, starts_with
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import writable
 
 
@@ -20,7 +20,7 @@ def recognizes(path: File) -> bool:
     return starts_with(path, b"\x89HDF")
 
 
-def read(path: File, layer: str | None) -> anndata.AnnData:
+def read(path: Source, layer: str | None) -> anndata.AnnData:
     """Read any layout, with `layer` as X."""
     with decompressed(path) as plain, warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*names are not unique")  # handled below
@@ -35,8 +35,7 @@ def read(path: File, layer: str | None) -> anndata.AnnData:
         adata.raw = anndata.AnnData(
             adata.raw.X, var=writable(adata.raw.var), varm=dict(adata.raw.varm)
         )
-        used = "X" if layer is None else f"the layer {layer!r}"
-        note(f"The values of {path} come from {used}; its .raw matrix is not used.")
+        path.report("raw_not_used", layer=layer)
     check_unique_samples(adata.obs_names, path)
     adata.obs = writable(adata.obs)
     adata.var = kept_apart(writable(adata.var), path)
@@ -55,7 +54,7 @@ def _check_content(plain: Path, path: File) -> None:
             limits.check_values(0 if stored is None else stored.size or 0, path)
 
 
-def _choose_values(adata: anndata.AnnData, layer: str | None, path: File) -> None:
+def _choose_values(adata: anndata.AnnData, layer: str | None, path: Source) -> None:
     layers = [name for name in adata.layers if name is not None]
     if layer is None and adata.X is None:
         if not layers:
@@ -63,7 +62,7 @@ def _choose_values(adata: anndata.AnnData, layer: str | None, path: File) -> Non
         if len(layers) > 1:
             raise InputError(f"{path} has no X. Set layer to one of {examples(layers)}.")
         layer = layers[0]
-        note(f"{path} has no X, so its only layer, {layer!r}, was used.")
+        path.report("only_layer_used", layer=layer)
     if layer is None:
         return
     if layer not in layers:

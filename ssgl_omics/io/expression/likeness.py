@@ -9,12 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-FRACTIONS = "differ in lying between 0 and 1"
-WHOLE = "differ in being whole numbers"
-SIGN = "differ in sign"
-SIZE = "differ in size"
-SPREAD = "differ in spread"
-PROFILE = "do not rank the probes as the samples do"
+FRACTIONS, WHOLE, SIGN, SIZE, SPREAD, PROFILE = "fractions whole sign size spread profile".split()
 
 _SUMMARIES: dict[str, Callable[..., Any]] = {
     "mean": np.mean,
@@ -102,14 +97,14 @@ def beyond(traits: dict[str, Trait], one: int, others: list[int]) -> list[str]:
     return found
 
 
-def derived(values: np.ndarray) -> dict[int, str]:
+def derived(values: np.ndarray) -> dict[int, tuple[str, str]]:
     """The columns that were computed from the others, and how."""
     values = values[:, np.isfinite(values).all(axis=0)]
     # Or the few highest counts would decide alone. In the flattest probes, rounding does.
     spread = np.subtract(*np.quantile(values, [0.75, 0.25], axis=0)) if values.size else np.zeros(0)
     varied = np.flatnonzero(spread > 0.5 * np.median(np.append(spread, 0)))[: len(values) + 200]
     values = values[:, varied] / spread[varied]
-    found: dict[int, str] = {}
+    found: dict[int, tuple[str, str]] = {}
     distinct = np.flatnonzero(~pd.DataFrame(values).duplicated()).tolist()  # a copy is a sample
     while len(left := [j for j in distinct if j not in found]) > 2:
         one = values.shape[1] >= 15 and (_combination(values[left]) or _summary(values[left]))
@@ -119,16 +114,16 @@ def derived(values: np.ndarray) -> dict[int, str]:
     return found
 
 
-def _summary(values: np.ndarray) -> tuple[int, str] | None:
+def _summary(values: np.ndarray) -> tuple[int, tuple[str, str]] | None:
     for name, summarize in _SUMMARIES.items():
         nearest = int(np.abs(values - summarize(values, axis=0)).sum(axis=1).argmin())
         for j in {nearest, 0, len(values) - 1}:
             if _is_rounding(summarize(np.delete(values, j, axis=0), axis=0) - values[j], values[j]):
-                return j, f"is the {name} of the others"
+                return j, ("summary", name)
     return None
 
 
-def _combination(values: np.ndarray) -> tuple[int, str] | None:
+def _combination(values: np.ndarray) -> tuple[int, tuple[str, str]] | None:
     """A sum, a group's mean or a difference of means, found as a linear dependence."""
     if len(values) > min(values.shape[1] - 10, 600):
         return None
@@ -147,7 +142,7 @@ def _combination(values: np.ndarray) -> tuple[int, str] | None:
         means = signs / np.array([counts[sign] for sign in signs])
         for exact, name in ((means, "mean"), (signs, "sum")):
             if _is_rounding(exact @ np.delete(used, j, axis=0) - used[j], used[j]):
-                return j, f"is a {'difference' if counts[-1] else name} of other columns"
+                return j, ("combination", "difference" if counts[-1] else name)
     return None
 
 

@@ -14,7 +14,6 @@ from ssgl_omics.io.tables.columns import blank_placeholders, typed_frame
 from ssgl_omics.io.tables.delimited import Cells
 from ssgl_omics.io.tables.matching import match_ids
 from ssgl_omics.io.tables.names import names_probes, names_samples, unit_in
-from ssgl_omics.support.guesses import guess
 
 
 def key_columns(labels: Labels) -> tuple[int, int] | None:
@@ -63,10 +62,8 @@ def read(table: Cells, labels: Labels, keys: tuple[int, int], hints: Hints) -> a
     measure = _measure(table, measures, hints.value_column)
     values[rows, columns] = table.numbers([measure], labels.cells[by_probe])[0]
     if absent := values.size - len(rows):
-        evidence = f"{source} has no row for {absent:,} of {values.size:,} pairs"
-        setting = "add their rows, with 0 or NA"
-        guess(
-            "Absent pairs", "gaps, not zeros", evidence, setting, doubtful=not (values == 0).any()
+        source.report(
+            "absent_pairs", n_absent=absent, n=values.size, doubtful=not (values == 0).any()
         )
     obs = typed_frame(
         blank_placeholders(of_samples, source), samples, source, delimiter=table.delimiter
@@ -84,24 +81,23 @@ def _roles(labels: Labels, keys: tuple[int, int], hints: Hints) -> tuple[int, in
             for known in (hints.samples, hints.probes)
         )
         return {
-            "id_column says so": name == hints.id_column,
-            "the sample or probe table fits that way": probes - samples,
-            "the columns are named so": names_probes(name) - names_samples(name),
-            "the ids have that form": form_of_ids(ids),
-            "the response is among those probes": any(map(hints.is_response, ids)),
-            "": len(ids),
+            "setting": name == hints.id_column,
+            "tables": probes - samples,
+            "names": names_probes(name) - names_samples(name),
+            "id_form": form_of_ids(ids),
+            "response": any(map(hints.is_response, ids)),
+            "count": len(ids),
         }
 
     one, other = map(signs, keys)
-    reason = next((text for text in one if one[text] != other[text]), "")
+    reason = next((text for text in one if one[text] != other[text]), "count")
     by_sample, by_probe = keys[::-1] if one[reason] > other[reason] else keys
-    guess(
-        "Orientation",
-        f"long form, with samples in {labels.names[by_sample]!r} and probes in "
-        f"{labels.names[by_probe]!r}",
-        reason or "probes usually outnumber samples, and nothing else tells",
-        "set id_column to the probes' column",
-        doubtful=not reason,
+    labels.source.report(
+        "long_form",
+        samples=labels.names[by_sample],
+        probes=labels.names[by_probe],
+        sign=reason,
+        doubtful=reason == "count",
     )
     return by_sample, by_probe
 
@@ -125,6 +121,7 @@ def _measure(table: Cells, measures: list[int], asked: str | None) -> int:
             f"{examples(names) or 'none varies by sample and probe'}."
             + (did_you_mean(asked, names) if asked else "")
         )
-    evidence = "value_column says so" if asked else "no other amount varies by sample and probe"
-    guess("Values", f"column {fitting[0]!r}", evidence, "set value_column")
+    table.source.report(
+        "value_column", column=fitting[0], sign="setting" if asked else "only_amount"
+    )
     return names[fitting[0]]

@@ -2,7 +2,6 @@
 
 import re
 from collections import defaultdict
-from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,14 +14,13 @@ from ssgl_omics.io.expression import one_sample, transcripts
 from ssgl_omics.io.expression.assembly import assemble, probe_frame
 from ssgl_omics.io.expression.one_sample import PLAIN, SALMON, STRANDS, Quantities, Tool
 from ssgl_omics.io.expression.orientation import Hints
-from ssgl_omics.io.notes import collecting
 from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.columns import typed_frame
 from ssgl_omics.io.tables.folders import tables_in
 from ssgl_omics.io.tables.matching import match_ids
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile, open_text_file
-from ssgl_omics.support.guesses import guess
-from ssgl_omics.support.words import counted, listed
+from ssgl_omics.support.words import listed
 
 _ENDING = re.compile(
     r"(?i)([._-]?ReadsPerGene|(^|[._-])(gz|bz2|xz|zip|sf|[tc]sv|txt|tab|out|results|genes?|isoforms"
@@ -39,27 +37,26 @@ def recognizes(file: TextFile) -> bool:
 def read_file(file: TextFile, hints: Hints) -> anndata.AnnData:
     path = Path(file.path).expanduser().absolute()
     tool = _tool(file) or PLAIN
-    names = _sample_names([Path(path.parent.name, path.name)], hints)
-    evidence = f"{file.path} holds one sample ({tool.name}), and a fit needs many"
-    setting = "give the folder that holds every sample's file"
-    guess("Which are samples", f"only {names[0]!r}", evidence, setting, doubtful=True)
+    names = _sample_names([Path(path.parent.name, path.name)], hints, file.path)
+    file.path.report("one_sample_file", name=names[0], tool=tool.name)
     parts = [one_sample.read(file, tool, hints.value_column)]
     return _merged(parts, typed_frame({}, names, file.path), tool, hints, file.path)
 
 
-def read_folder(folder: Path, hints: Hints) -> anndata.AnnData:
-    tool, paths = _files(folder, hints)
+def read_folder(source: Source, hints: Hints) -> anndata.AnnData:
+    folder = Path(source)
+    tool, paths = _files(folder, hints, source)
     parts: list[Quantities] = []
     for path in paths:
         # Each plain table would have its own note on the same title line.
-        with open_text_file(path) as file, collecting() if tool is PLAIN else nullcontext():
+        with open_text_file(Source(path) if tool is PLAIN else replace(source, name=path)) as file:
             part = one_sample.read(file, tool, hints.value_column)
         limits.check_values(len(paths) * len(part.ids), folder)
         parts.append(_in_order_of(parts[0], part, paths[0], path) if parts else part)
     inside = [path.relative_to(folder) for path in paths]
     files = {"file": [path.as_posix() for path in inside]}
-    obs = typed_frame(files, _sample_names(inside, hints), folder, as_text=["file"])
-    return _merged(parts, obs, tool, hints, folder)
+    obs = typed_frame(files, _sample_names(inside, hints, source), source, as_text=["file"])
+    return _merged(parts, obs, tool, hints, source)
 
 
 def _tool(file: TextFile) -> Tool | None:
@@ -69,12 +66,12 @@ def _tool(file: TextFile) -> Tool | None:
     return tool
 
 
-def _files(folder: Path, hints: Hints) -> tuple[Tool, list[Path]]:
+def _files(folder: Path, hints: Hints, source: Source) -> tuple[Tool, list[Path]]:
     found: dict[Tool, list[Path]] = defaultdict(list)
     others: dict[Path, str] = {}
     for path in (path for path in tables_in(folder) if path.resolve() not in hints.tables):
         try:
-            with open_text_file(path) as file, collecting():
+            with open_text_file(Source(path)) as file:
                 if (tool := _tool(file)) or one_sample.is_plain(file, hints.value_column):
                     found[tool or PLAIN].append(path)
                 else:
@@ -95,7 +92,7 @@ def _files(folder: Path, hints: Hints) -> tuple[Tool, list[Path]]:
                 f"{path} is named like the {tool.name} files beside it, but is none. {why} "
                 "Replace or remove it."
             )
-    _record_files(folder, tool, paths, list(others))
+    _record_files(folder, tool, paths, list(others), source)
     return tool, paths
 
 
@@ -115,7 +112,7 @@ def _chosen(found: dict[Tool, list[Path]], folder: Path, hints: Hints) -> Tool:
     for of_transcripts, of_genes in _GENES_OF.items():
         if of_transcripts in tools and of_genes in tools:
             path, tool = found[tools[of_transcripts]][0], tools[of_transcripts]
-            with open_text_file(path) as file:
+            with open_text_file(Source(path)) as file:
                 ids = one_sample.read(file, tool, None).ids if hints.probes else []
             is_asked = any(2 * len(match_ids(ids, known)) > len(ids) for known in hints.probes)
             is_fuller = len(found[tool]) > len(found[tools[of_genes]])
@@ -135,22 +132,23 @@ def _chosen(found: dict[Tool, list[Path]], folder: Path, hints: Hints) -> Tool:
     return next(iter(tools.values()))
 
 
-def _record_files(folder: Path, tool: Tool, paths: list[Path], others: list[Path]) -> None:
-    evidence = f"{folder} holds them"
-    if others:
-        evidence += f", beside {examples((path.name for path in others), 3)}"
-    choice = f"one in each of {counted(len(paths), f'{tool.name} file')}"
-    is_alone = len(paths) == 1
-    guess("Which are samples", choice, evidence, "set use_samples" * (not is_alone), is_alone)
+def _record_files(
+    folder: Path, tool: Tool, paths: list[Path], others: list[Path], source: Source
+) -> None:
+    source.report(
+        "sample_files",
+        n=len(paths),
+        tool=tool.name,
+        others=examples((path.name for path in others), 3),
+        doubtful=len(paths) == 1,
+    )
     tops = {path.relative_to(folder).parts[0] for path in paths if path.parent != folder}
     inner = (one for one in sorted(folder.iterdir()) if one.is_dir() and one.name[0] != ".")
     if len(tops) > 1 and (empty := [one.name for one in inner if one.name not in tops]):
-        evidence = f"they hold no {tool.name} file, as after a failed run"
-        setting = f"add their files, or move them out of {folder}"
-        guess("Folders without a sample", f"left out {examples(empty)}", evidence, setting, True)
+        source.report("folders_without_sample", folders=examples(empty), tool=tool.name)
 
 
-def _sample_names(paths: list[Path], hints: Hints) -> list[str]:
+def _sample_names(paths: list[Path], hints: Hints, source: Source) -> list[str]:
     """The part of the path that the sample table has, or else the first that tells them apart."""
     stems = [_ENDING.sub("", path.name) for path in paths]
     folders = [[["", "", "", *path.parts][-up] for path in paths] for up in (2, 3, 4)]
@@ -176,9 +174,11 @@ def _sample_names(paths: list[Path], hints: Hints) -> list[str]:
         return max((len(match_ids(names, ids)) for ids in hints.samples), default=0)
 
     names = max(distinct or [[path.as_posix() for path in paths]], key=known)
-    evidence = "the sample table has them so" if known(names) else "that tells the files apart"
-    guess(
-        "Sample names", f"as {names[0]!r} for {paths[0].as_posix()}", evidence, "rename the files"
+    source.report(
+        "sample_names_from_paths",
+        name=names[0],
+        path=paths[0].as_posix(),
+        in_table=known(names) > 0,
     )
     return names
 
@@ -198,7 +198,7 @@ def _in_order_of(first: Quantities, part: Quantities, reference: Path, path: Pat
 
 
 def _merged(
-    parts: list[Quantities], obs: pd.DataFrame, tool: Tool, hints: Hints, source: object
+    parts: list[Quantities], obs: pd.DataFrame, tool: Tool, hints: Hints, source: Source
 ) -> anndata.AnnData:
     first = parts[0]
     if 2 * len(set(first.ids)) <= len(first.ids):
@@ -207,12 +207,13 @@ def _merged(
             "'sample', or give a folder with a file for each."
         )
     if len(first.values) > 1:
-        measure = _strand(parts)
+        measure = _strand(parts, source)
     elif measure := next(iter(first.values)):
-        evidence = "value_column says so" if hints.value_column else "it holds the read counts"
-        guess("Values", f"column {measure!r}", evidence, "set value_column")
+        source.report(
+            "value_column", column=measure, sign="setting" if hints.value_column else "counts"
+        )
     if first.summaries:
-        guess("Summary rows", f"left out {examples(first.summaries)}", "they are no genes", "")
+        source.report("unassigned_rows", names=examples(first.summaries))
     ids, facts = first.ids, first.facts
     if tool.of_transcripts:
         ids, facts = transcripts.unpacked(ids, facts)
@@ -223,17 +224,12 @@ def _merged(
     return adata
 
 
-def _strand(parts: list[Quantities]) -> str:
+def _strand(parts: list[Quantities], source: Source) -> str:
     first, second = (np.array([part.values[s].sum() for part in parts]) for s in STRANDS[1:])
     share = (first + 0.5) / (first + second + 1)
     kinds = np.unique(np.select([share > _STRANDED, share < 1 - _STRANDED], [1, 2], 0))
     choice = STRANDS[kinds[0] if len(kinds) == 1 else 0]
-    guess(
-        "Values",
-        f"STAR's {choice} counts",
-        f"the first strand has {share.min():.0%} to {share.max():.0%} of a sample's reads"
-        + ", so the libraries are of different kinds" * (len(kinds) > 1),
-        f"set value_column to {', '.join(STRANDS[:2])} or {STRANDS[2]}",
-        doubtful=len(kinds) > 1,
+    source.report(
+        "strandedness", column=choice, low=share.min(), high=share.max(), doubtful=len(kinds) > 1
     )
     return choice

@@ -12,7 +12,6 @@ from ssgl_omics.io.tables.matching import fits, match_ids
 from ssgl_omics.io.tables.names import genes_among, names_ids, names_probes, names_samples
 from ssgl_omics.io.tables.numerals import is_gap, is_number
 from ssgl_omics.support.gene_ids import symbol_and_id
-from ssgl_omics.support.guesses import guess
 
 PROBES_IN_ROWS = "probes_in_rows"
 SAMPLES_IN_ROWS = "samples_in_rows"
@@ -96,36 +95,41 @@ class Labels:
 
 def find_orientation(labels: Labels, hints: Hints) -> str:
     if hints.orientation != "auto":
-        return _decided(hints.orientation, "orientation says so")
+        return _decided(labels, hints.orientation, "setting")
     votes = {
-        "the sample table": _lean(labels, hints.samples),
-        "the probe table": _negated(_lean(labels, hints.probes)),
-        "the response": _response_lean(labels, hints.responses),
+        "sample_table": _lean(labels, hints.samples),
+        "probe_table": _negated(_lean(labels, hints.probes)),
+        "response": _response_lean(labels, hints.responses),
     }
     # Positive where the rows are samples, zero where both sides fit.
     for_samples = [who for who, vote in votes.items() if vote and vote > 0]
     for_probes = [who for who, vote in votes.items() if vote and vote < 0]
     if for_samples and for_probes:
         raise InputError(
-            f"The rows of {labels.source} are samples according to {for_samples[0]}, but probes "
-            f"according to {for_probes[0]}. {_SETTING}"
+            f"The rows of {labels.source} are samples according to the "
+            f"{for_samples[0].replace('_', ' ')}, but probes according to the "
+            f"{for_probes[0].replace('_', ' ')}. {_SETTING}"
         )
     if for_samples:
-        return _decided(SAMPLES_IN_ROWS, f"{for_samples[0]} fits that way")
+        return _decided(labels, SAMPLES_IN_ROWS, for_samples[0])
     if for_probes:
-        return _decided(PROBES_IN_ROWS, f"{for_probes[0]} fits that way")
+        return _decided(labels, PROBES_IN_ROWS, for_probes[0])
     if both := [who for who, vote in votes.items() if vote == 0]:
         raise InputError(
-            f"{both[0].capitalize()} matches both the rows and the columns of {labels.source}. "
-            + _SETTING
+            f"The {both[0].replace('_', ' ')} matches both the rows and the columns of "
+            f"{labels.source}. {_SETTING}"
         )
     return _by_appearance(labels, hints)
 
 
-def _decided(orientation: str, evidence: str, doubtful: bool = False) -> str:
-    other = SAMPLES_IN_ROWS if orientation == PROBES_IN_ROWS else PROBES_IN_ROWS
-    setting = f"set orientation to {other!r}"
-    guess("Orientation", orientation.replace("_", " "), evidence, setting, doubtful)
+def _decided(labels: Labels, orientation: str, sign: str) -> str:
+    labels.source.report(
+        "orientation",
+        orientation=orientation,
+        sign=sign,
+        column=labels.names[labels.first],
+        doubtful=sign == "none",
+    )
     return orientation
 
 
@@ -218,17 +222,17 @@ def _response_lean(labels: Labels, responses: list[str]) -> int | None:
 def _by_appearance(labels: Labels, hints: Hints) -> str:
     corner, ids = labels.names[labels.first], labels.cells[labels.first]
     if _mostly(_PROBE_ID, ids) or _mostly(_SAMPLE_ID, labels.header):
-        return _decided(PROBES_IN_ROWS, "the ids have that form")
+        return _decided(labels, PROBES_IN_ROWS, "id_form")
     if _mostly(_PROBE_ID, labels.header) or _mostly(_SAMPLE_ID, ids):
-        return _decided(SAMPLES_IN_ROWS, "the ids have that form")
+        return _decided(labels, SAMPLES_IN_ROWS, "id_form")
     if are_symbols_with_ids(ids) != (in_header := are_symbols_with_ids(labels.header)):
-        return _decided(SAMPLES_IN_ROWS if in_header else PROBES_IN_ROWS, "the ids have that form")
+        return _decided(labels, SAMPLES_IN_ROWS if in_header else PROBES_IN_ROWS, "id_form")
     if any(
         names_probes(labels.names[j]) for j in labels.named if j in (labels.first, *labels.text)
     ):
-        return _decided(PROBES_IN_ROWS, "a column is named as probes or genes are")
+        return _decided(labels, PROBES_IN_ROWS, "probe_column")
     if names_samples(corner) and len(ids) <= len(labels.header):
-        return _decided(SAMPLES_IN_ROWS, f"the first column is {corner!r}")
+        return _decided(labels, SAMPLES_IN_ROWS, "sample_column")
     # Some portals write "sample" above the gene names, so that word alone proves nothing.
     if names_samples(corner) or not labels.possible():
         name = next(iter(hints.responses), "")
@@ -238,7 +242,7 @@ def _by_appearance(labels: Labels, hints: Hints) -> str:
             f"It is unclear whether the rows of {labels.source} are probes or samples. {_SETTING} "
             f"A response or a sample table that matches it also decides.{unknown}"
         )
-    return _decided(PROBES_IN_ROWS, f"that is usual, and nothing in {labels.source} tells", True)
+    return _decided(labels, PROBES_IN_ROWS, "none")
 
 
 def form_of_ids(names: Sequence[str]) -> int:

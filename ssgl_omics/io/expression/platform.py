@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ssgl_omics.io.annotations.gene_column import symbol_likeness
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import rows
 from ssgl_omics.io.tables.names import folded, genes_among, names_description, symbols_among
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 from ssgl_omics.support.gene_ids import NO_NAME, SEVERAL_GENES, is_accession
 
@@ -22,7 +22,7 @@ _IN_TITLE = re.compile(r"\(([^\s()]+)\), (?:transcript variant|[^,()]*RNA\b)")
 _NCBI_GENES = "GeneID\tSymbol\tDescription\tSynonyms\tGeneType\t"
 
 
-def gene_table(lines: Iterator[Line], source: object) -> pd.DataFrame | None:
+def gene_table(lines: Iterator[Line], source: Source) -> pd.DataFrame | None:
     """The probe ids, with the columns that name or describe their genes."""
     header = rows.split_literally(next(lines, (0, ""))[1])
     useful = {*genes_among(header), *filter(names_description, header)}
@@ -48,8 +48,7 @@ def gene_table(lines: Iterator[Line], source: object) -> pd.DataFrame | None:
         for at, j in enumerate(spare, len(columns)):
             has_symbols = j in assigned and (every[at] != "").any()
             if kind := "symbol" if has_symbols else _kind(every[at], every[0], header[j]):
-                what = "symbols" if kind == "symbol" else "ids"
-                note(f"Gene {what} were taken from the column {header[j]!r} of {source}.")
+                source.report("platform_gene_column", kind=kind, column=header[j])
                 return table.assign(**{kind: every[at]})
     return table
 

@@ -9,18 +9,16 @@ from anndata import AnnData
 from threadpoolctl import threadpool_limits
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.findings.wording import worded
 from ssgl_omics.io.expression import likeness
 from ssgl_omics.io.expression.likeness import FRACTIONS, PROFILE, SIGN, SIZE, WHOLE, Trait
 from ssgl_omics.io.expression.measures import Measure, repeated_measures, unlike
 from ssgl_omics.io.expression.orientation import Hints
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables.columns import storable_names
 from ssgl_omics.io.tables.matching import fits, match_ids
 from ssgl_omics.io.tables.names import names_probe_fact, names_unit, unit_in
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_index
-from ssgl_omics.support.guesses import guess
-from ssgl_omics.support.left_out import record_left_out
-from ssgl_omics.support.words import counted, listed
 
 IN_FILE = "ssgl_in_file"  # in `uns`, between a reader and `read`: all names, and those dropped
 _QUESTION = "Which are samples"
@@ -30,7 +28,7 @@ _MOST_SAMPLES = 5000  # more are cells, which no spreadsheet holds
 _NO_SAMPLES = "Give a table with a column for each sample, or name the samples in use_samples."
 
 
-def only_samples(adata: AnnData, hints: Hints, source: object, *, declared: bool) -> AnnData:
+def only_samples(adata: AnnData, hints: Hints, source: Source, *, declared: bool) -> AnnData:
     """Leave out what is surely no sample. Samples that the format has `declared` all stay."""
     if 0 in adata.shape:
         raise InputError(
@@ -40,7 +38,7 @@ def only_samples(adata: AnnData, hints: Hints, source: object, *, declared: bool
     names = list(adata.obs_names)
     if hints.use_samples:
         kept = _chosen(names, hints.use_samples, source)
-        guess(_QUESTION, f"{len(kept):,} of {len(names):,}", "use_samples says so", "")
+        source.report("samples_chosen", n_kept=len(kept), n=len(names))
         stems = _stems(names, hints.use_samples)
     elif declared and adata.n_vars < _FEWEST_VARIABLES:
         return adata
@@ -58,19 +56,18 @@ def only_samples(adata: AnnData, hints: Hints, source: object, *, declared: bool
         adata, chosen = adata[kept].copy(), set(kept)
         adata.uns[IN_FILE] = names, {n for j, n in enumerate(names) if j not in chosen}
         reason = "not in use_samples" if hints.use_samples else "columns that look like no samples"
-        record_left_out(
-            adata, "reading", reason, [n for j, n in enumerate(names) if j not in chosen]
+        source.report_left_out(
+            "reading", reason, [n for j, n in enumerate(names) if j not in chosen]
         )
     short = [stems.get(j, names[j]) for j in kept]
     if len(_in_table(short, hints)) > len(_in_table([names[j] for j in kept], hints)):
-        example = f"as {short[0]!r} for {names[kept[0]]!r}"
-        guess("Sample names", f"shortened, {example}", "the sample table has them so", "")
+        source.report("sample_names_shortened", short=short[0], name=names[kept[0]])
         adata.obs_names = text_index(short)
     return adata
 
 
 class _Screen:
-    def __init__(self, adata: AnnData, hints: Hints, source: object, declared: bool) -> None:
+    def __init__(self, adata: AnnData, hints: Hints, source: Source, declared: bool) -> None:
         self.names, self.source, self.declared = list(adata.obs_names), source, declared
         step = -(-adata.n_vars // min(2000, 2_000_000 // adata.n_obs))
         self.values = np.array(np.asarray(adata.X)[:, ::step], dtype=float)
@@ -86,7 +83,7 @@ class _Screen:
     def run(self) -> list[int]:
         empty = [j for j in self.empty if self._may_go(j, self.kept)]
         if 0 < len(empty) < len(self.kept):
-            self._drop(empty, "they hold no value")
+            self._drop(empty, "empty")
         traits = likeness.traits_of(self.values)
         if self.values.shape[1] < _FEWEST_PROBES:
             traits = {FRACTIONS: traits[FRACTIONS]} if self.values.shape[1] >= 8 else {}
@@ -97,10 +94,9 @@ class _Screen:
         if self.values.shape[1] >= _FEWEST_PROBES and not self.doubted:
             self._leave_out_unlike(traits)
         if not self.said:
-            evidence = "none stands out from the others"
-            if self.known:
-                evidence = f"the sample table lists {len(self.known):,}, and {evidence}"
-            guess(_QUESTION, f"all {len(self.kept):,}", evidence, "set use_samples")
+            self.source.report(
+                "all_columns_are_samples", n=len(self.kept), n_listed=len(self.known)
+            )
         return self.kept
 
     def _choose_measure(self, measures: list[Measure], traits: dict[str, Trait]) -> None:
@@ -115,8 +111,12 @@ class _Screen:
         is_sure = bool(kinds & {FRACTIONS, WHOLE, SIGN}) or any(one.unit for one in measures)
         is_sure |= not self.known and bool(_in_table(list(measures[0].stems), self.hints))
         if self.declared or len(listed_) > 1 or not (is_sure or len(listed_) == 1):
-            evidence = f"names repeat as {patterns}, which may be measures of the same samples"
-            self._doubt(f"all {len(self.kept):,}", evidence, f"{setting}, or to '*' for all")
+            self._doubt(
+                "possible_measures",
+                n=len(self.kept),
+                patterns=patterns,
+                example=[*named, *measures][0].pattern,
+            )
         elif best is None:
             raise InputError(f"In {self.source}, {evidence}. To choose the values, {setting}.")
         else:
@@ -124,13 +124,14 @@ class _Screen:
             inside = {j for one in measures for j in one.columns}
             self.facts |= set(self.kept) - inside
             others = inside if best.pattern == "*" else set(self.kept) - self.known
-            self._drop(sorted(others - set(best.columns)), evidence)
+            self._drop(
+                sorted(others - set(best.columns)), "measures", [one.pattern for one in measures]
+            )
 
     def _check_several_samples(self) -> None:
         units = {unit_in(name) for name in self.names} - {""}
         if len(self.names) == 1:
-            evidence = "no other column holds values, and a fit needs many samples"
-            self._doubt(f"only {self.names[0]!r}", evidence, "name it in use_samples")
+            self._doubt("single_sample", name=self.names[0])
         elif len(self.names) <= 8 and (len(units) > 1 or any(map(names_unit, self.names))):
             raise InputError(
                 f"{self.source} seems to hold one sample: {examples(self.names, 8)} are measures "
@@ -156,43 +157,41 @@ class _Screen:
                 f"{examples(self.names, 8)}, no two hold like values. {_NO_SAMPLES}"
             )
         samples = [filled[i] for i in main]
-        odd: dict[tuple[str, bool], list[int]] = {}
+        odd: dict[tuple[str, tuple[str, ...], bool], list[int]] = {}
         for group in (group for group in groups if group is not main):
             how = likeness.differences(traits, group, main)
             is_fractions = _are_fractions(traits, group) and FRACTIONS in how
             is_few = len(main) >= max(3, 3 * len(group)) or (self.has_facts and len(group) == 1)
             is_far = is_few and self._is_far(traits, how, group, main)
-            why = (
-                FRACTIONS if is_fractions else listed([h for h in how if h != FRACTIONS] or [SIZE])
-            )
+            why = [FRACTIONS] if is_fractions else [h for h in how if h != FRACTIONS] or [SIZE]
             for j in (filled[i] for i in group if how):
                 is_outside = not samples[0] < j < samples[-1]
                 sure = (is_fractions or (is_far and is_outside)) and self._may_go(j, samples)
-                odd.setdefault((f"the values, set against the samples', {why}", sure), []).append(j)
+                odd.setdefault(("values", tuple(why), sure), []).append(j)
         # Where the samples are numbered, a column with a name of its own needs less to be doubted.
         shapes = Counter(_shape(self.names[j]) for j in samples)
         numbered = [i for i in main if shapes[_shape(self.names[filled[i]])] > 1]
         if len(numbered) >= max(6, len(main) / 2):
             for i in (i for i in main if i not in numbered and filled[i] not in self.known):
                 if how := likeness.beyond(traits, i, numbered):
-                    evidence = f"the name is unlike the samples' and the values {listed(how)}"
-                    odd.setdefault((evidence, False), []).append(filled[i])
-        gone = {j for (_, sure), columns in odd.items() if sure for j in columns}
+                    odd.setdefault(("name", tuple(how), False), []).append(filled[i])
+        gone = {j for (*_, sure), columns in odd.items() if sure for j in columns}
         left = [j for j in filled if j not in gone]
-        for i, how_made in likeness.derived(self.values[left]).items():
+        for i, (sign, operation) in likeness.derived(self.values[left]).items():
             odd = {key: [j for j in columns if j != left[i]] for key, columns in odd.items()}
             sure = self._may_go(left[i], samples)
-            odd.setdefault((f"each {how_made}", sure), []).append(left[i])
-        for (evidence, sure), columns in odd.items():
+            odd.setdefault((sign, (operation,), sure), []).append(left[i])
+        for (sign, details, sure), columns in odd.items():
             if sure and columns:
                 self.facts |= set(columns)
-                self._drop(columns, evidence)
+                self._drop(columns, sign, details)
             elif columns:
-                first = self.names[columns[0]]
                 self._doubt(
-                    f"kept {examples(self.names[j] for j in columns)}, perhaps wrongly",
-                    evidence,
-                    f"set use_samples to {'!' + first!r} to leave one out, or to '*' to keep all",
+                    "doubtful_samples",
+                    names=examples(self.names[j] for j in columns),
+                    first=self.names[columns[0]],
+                    sign=sign,
+                    details=details,
                 )
 
     def _is_far(
@@ -213,18 +212,17 @@ class _Screen:
         is_named_alike = _shape(self.names[j]) in shapes
         return not (self.declared or j in self.known or is_named_alike)
 
-    def _drop(self, columns: list[int], evidence: str) -> None:
+    def _drop(self, columns: list[int], sign: str, details: Sequence[str] = ()) -> None:
         self.kept, self.said = sorted(set(self.kept) - set(columns)), True
-        which = f"{counted(len(columns), 'column')} ({examples(self.names[j] for j in columns)})"
-        guess(_QUESTION, f"not {which}", evidence, "set use_samples")
-        note(
-            f"Did not read {which} of {self.source} as samples, because {evidence}. To choose "
-            "otherwise, set use_samples."
-        )
+        names = examples(self.names[j] for j in columns)
+        facts = {"n": len(columns), "names": names, "sign": sign, "details": details}
+        self.source.report("columns_are_no_samples", **facts)
+        evidence = worded("columns_are_no_samples", facts)["evidence"]
+        self.source.report("columns_left_out", **facts, evidence=evidence)
 
-    def _doubt(self, choice: str, evidence: str, setting: str) -> None:
+    def _doubt(self, code: str, **facts: object) -> None:
         self.said = self.doubted = True
-        guess(_QUESTION, choice, evidence, setting, doubtful=True)
+        self.source.report(code, **facts)
 
 
 def _shape(name: str) -> str:
@@ -241,7 +239,7 @@ def _in_table(names: list[str], hints: Hints) -> set[int]:
     return {j for j, name in enumerate(names) if name in found}
 
 
-def _chosen(names: list[str], patterns: Sequence[str], source: object) -> list[int]:
+def _chosen(names: list[str], patterns: Sequence[str], source: Source) -> list[int]:
     for pattern in (one for one in patterns if not one.startswith("!")):
         if not any(fits(name, [pattern]) for name in names):
             raise InputError(

@@ -18,6 +18,7 @@ from ssgl_omics.io.tables.columns import typed_frame
 from ssgl_omics.io.tables.delimited import parse
 from ssgl_omics.io.tables.layout import table_below
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 
 Fields = list[tuple[str, list[str]]]
@@ -58,7 +59,7 @@ def read_samples(file: TextFile) -> Metadata:
     return geo.sample_table(_samples(fields, file.path), file.path)
 
 
-def _fields(lines: Iterator[Line], source: object) -> tuple[Fields, str]:
+def _fields(lines: Iterator[Line], source: Source) -> tuple[Fields, str]:
     fields: Fields = []
     delimiter = ""
     for _, text in lines:
@@ -71,7 +72,7 @@ def _fields(lines: Iterator[Line], source: object) -> tuple[Fields, str]:
     raise geo.cut_short(source)
 
 
-def _samples(fields: Fields, source: object) -> pd.DataFrame:
+def _samples(fields: Fields, source: Source) -> pd.DataFrame:
     ids = [name for name in dict(fields).get("sample_geo_accession", []) if name]
     if not ids:
         raise InputError(f"{source} has no line !Sample_geo_accession. Download it again.")

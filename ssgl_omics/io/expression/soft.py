@@ -14,7 +14,6 @@ from ssgl_omics.io.expression import geo
 from ssgl_omics.io.expression.assembly import assemble, probe_frame
 from ssgl_omics.io.expression.orientation import Hints
 from ssgl_omics.io.expression.platform import gene_table
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.columns import typed_frame
@@ -22,8 +21,8 @@ from ssgl_omics.io.tables.delimited import parse
 from ssgl_omics.io.tables.layout import TextTable, table_below
 from ssgl_omics.io.tables.names import genes_among, names_description
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
-from ssgl_omics.support.words import counted
 
 _FIRST_LINE = re.compile(r"(?i)\^(database|series|platform|sample|dataset|annotation)\s*(=|$)")
 
@@ -84,7 +83,7 @@ def read_samples(file: TextFile) -> Metadata:
     return geo.sample_table(geo.sample_frame(samples, source), source)
 
 
-def _entities(lines: Iterator[Line], source: object, with_tables: set[str]) -> list[_Entity]:
+def _entities(lines: Iterator[Line], source: Source, with_tables: set[str]) -> list[_Entity]:
     entities: dict[tuple[str, str], _Entity] = {}
     entity, probes, count = _Entity("", ""), pd.Index([]), 0
     for _, text in lines:
@@ -97,7 +96,9 @@ def _entities(lines: Iterator[Line], source: object, with_tables: set[str]) -> l
                 for _ in body:
                     pass
             elif entity.kind == "sample":
-                entity.table = _sample_values(list(body), f"{entity.name} in {source}")
+                entity.table = _sample_values(
+                    list(body), Source(f"{entity.name} in {source}", source.findings)
+                )
                 if entity.table is not None:
                     limits.check_values(count := count + len(entity.table), source)
                     # Samples mostly list the same probes; one copy of the ids is enough.
@@ -112,7 +113,7 @@ def _entities(lines: Iterator[Line], source: object, with_tables: set[str]) -> l
     return list(entities.values())
 
 
-def _table(lines: list[Line], source: object) -> TextTable:
+def _table(lines: list[Line], source: Source) -> TextTable:
     """SOFT quotes nothing, and may leave out the empty cells at the end of a row."""
     tabs = lines[0][1].rstrip().count("\t")
 
@@ -123,7 +124,7 @@ def _table(lines: list[Line], source: object) -> TextTable:
     return table_below(((number, regular(text)) for number, text in lines), "\t", source)
 
 
-def _sample_values(lines: list[Line], source: str) -> pd.Series | None:
+def _sample_values(lines: list[Line], source: Source) -> pd.Series | None:
     if len(lines) < 2:
         return None
     table = parse(_table(lines, source), [0])
@@ -134,7 +135,7 @@ def _sample_values(lines: list[Line], source: str) -> pd.Series | None:
     return pd.Series(table.numbers([names.index("VALUE")], ids)[0], pd.Index(ids, dtype=object))
 
 
-def _series(entities: list[_Entity], source: object) -> anndata.AnnData:
+def _series(entities: list[_Entity], source: Source) -> anndata.AnnData:
     described = [e for e in entities if e.kind == "sample"]
     listed = {name for e in entities if e.kind == "series" for name in e.all("sample_id")}
     if listed - {e.name for e in described}:
@@ -145,9 +146,8 @@ def _series(entities: list[_Entity], source: object) -> anndata.AnnData:
     if without := [e for e in described if e.table is None]:
         if any(e.get("data_row_count") not in ("", "0") for e in without[-1:]):
             raise geo.cut_short(source)
-        note(
-            f"Left out {counted(len(without), 'sample')} without values in {source}: "
-            f"{examples(e.name for e in without)}."
+        source.report(
+            "geo_samples_without_values", n=len(without), names=examples(e.name for e in without)
         )
     platform, *others = dict.fromkeys(e.get("platform_id") for e in samples)
     if others:
@@ -174,7 +174,7 @@ def _aligned(samples: list[pd.Series]) -> tuple[np.ndarray, list[str]]:
     return np.array(table.to_numpy().T, order="C"), list(table.index.get_level_values(0))
 
 
-def _dataset(dataset: _Entity, entities: list[_Entity], source: object) -> anndata.AnnData:
+def _dataset(dataset: _Entity, entities: list[_Entity], source: Source) -> anndata.AnnData:
     if dataset.table is None:
         raise geo.cut_short(source)
     if len(dataset.table) < 2:

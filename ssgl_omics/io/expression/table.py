@@ -17,15 +17,13 @@ from ssgl_omics.io.expression.orientation import (
     id_column,
 )
 from ssgl_omics.io.expression.screening import only_samples
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables.columns import blank_placeholders, storable_names, typed_frame
 from ssgl_omics.io.tables.delimited import Cells, parse
 from ssgl_omics.io.tables.layout import TextTable, find_table
 from ssgl_omics.io.tables.names import genes_among, names_ids, names_probe_fact
 from ssgl_omics.io.tables.numerals import is_number
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
-from ssgl_omics.support.guesses import guess
-from ssgl_omics.support.words import counted
 
 # Illumina's software writes one such column beside each sample.
 _DETECTION = re.compile(r"(?i)detection[ ._-]*p[ ._-]*val")
@@ -85,17 +83,17 @@ def _probes_in_rows(
     facts = {j for j in columns if names[j] in genes or names_probe_fact(names[j])}
     facts |= set(labels.named)
     facts = {j for j in facts if not hints.is_named_as_sample(names[j])} | set(labels.text)
-    described = _described(table, [j for j in columns if j in facts], "probe", "set use_samples")
+    described = _described(table, [j for j in columns if j in facts], "probe")
     samples = [j for j in columns if j not in facts and not _DETECTION.search(names[j])]
     if len(samples) < len(set(columns) - facts):
-        guess("Which are samples", "not the detection p-values", "their names say so", "")
-        note(f"Left out the detection p-values of {source}, which are no samples.")
+        source.report("detection_columns")
+        source.report("detection_columns_left_out")
     if not samples:
         raise InputError(f"{source} describes probes but has no samples. Give it as probes.")
     values = table.numbers(samples, ids)
     last = names[samples[-1]]
     if len(samples) > 2 and TOTAL.fullmatch(last) and not hints.is_named_as_sample(last):
-        note(f"Left out the column {last!r} of {source}, which is no sample.")
+        source.report("total_column", column=last)
         samples, values = samples[:-1], values[:-1]
     ids = _with_every_id(ids, values, source)
     var = probe_frame(described, ids, source)
@@ -109,19 +107,13 @@ def _samples_in_rows(
 ) -> anndata.AnnData:
     names, source = table.names, table.source
     facts = {*labels.text, *labels.sample_ids}
-    described = _described(table, [j for j in columns if j in facts], "sample", "")
+    described = _described(table, [j for j in columns if j in facts], "sample")
     probes = [j for j in columns if j not in facts]
     first = labels.first
     is_response = hints.is_response(names[first])
     may_be_ids = labels.is_whole(first) and labels.is_unique(first) and not is_response
     if first in probes and may_be_ids and hints.id_column is None:
-        guess(
-            f"Column {names[first]!r}",
-            "kept as a predictor",
-            "its name is not that of ids, though it holds distinct whole numbers",
-            f"set id_column to {names[first]!r}",
-            doubtful=True,
-        )
+        source.report("ids_as_predictor", column=names[first])
     values = table.numbers(probes, ids).T
     obs = typed_frame(blank_placeholders(described, source), ids, source, delimiter=table.delimiter)
     keep = _data_rows(ids, values, source)
@@ -141,12 +133,11 @@ def _filled_columns(table: Cells) -> list[int]:
     return [j for j, name in enumerate(table.names) if name or not table.is_empty(j)]
 
 
-def _described(table: Cells, columns: list[int], what: str, setting: str) -> dict[str, list[str]]:
+def _described(table: Cells, columns: list[int], what: str) -> dict[str, list[str]]:
     names = [table.names[j] for j in columns]
     storable_names(names, table.source)
     if columns:
-        evidence = "they hold text or are named as ids or statistics are"
-        guess(f"Columns that describe the {what}s", examples(names, 8), evidence, setting)
+        table.source.report("describing_columns", axis=what, columns=examples(names, 8))
     return {table.names[j]: table.text(j) for j in columns}
 
 
@@ -170,7 +161,7 @@ def _check_header(labels: Labels, hints: Hints) -> None:
             f"{examples([corner, *header])}. Give a table with a named column for each sample."
         )
     if all(name.isdecimal() for name in header) and len(set(header)) == len(header):
-        note(f"The line of {labels.source} that starts with {corner!r} was taken for its header.")
+        labels.source.report("numeric_header", start=corner)
         return
     raise InputError(
         f"{labels.source} seems to have no header: it starts with {examples([corner, *header], 3)}"
@@ -179,32 +170,31 @@ def _check_header(labels: Labels, hints: Hints) -> None:
 
 
 def _row_ids(table: Cells, labels: Labels, at: int | None, what: str, hints: Hints) -> list[str]:
-    question, setting = f"{what.capitalize()} ids", "set id_column"
     if at is None:
-        evidence = f"no column of {table.source} holds ids"
-        guess(question, "the rows, numbered from 1", evidence, setting, doubtful=what == "probe")
+        table.source.report("rows_numbered", axis=what, doubtful=what == "probe")
         return [str(i + 1) for i in range(len(table.body))]
     name, ids = table.names[at], table.text(at)
     known = hints.probes if what == "probe" else hints.samples
     reasons = {
-        "id_column says so": hints.id_column is not None,
-        f"they match the {what} table": any(2 * len({*ids} & {*k}) > len(ids) for k in known),
-        "it is named or written as ids are": labels.is_declared(at),
-        "it is the first that holds text": at in labels.text,
+        "setting": hints.id_column is not None,
+        "table": any(2 * len({*ids} & {*k}) > len(ids) for k in known),
+        "name": labels.is_declared(at),
+        "text": at in labels.text,
     }
-    reason = next((text for text, holds in reasons.items() if holds), "")
-    column = f"column {name!r}" if name else "the unnamed column"
-    guess(question, column, reason or "it comes first and holds whole numbers", setting, not reason)
+    reason = next((text for text, holds in reasons.items() if holds), "position")
+    table.source.report(
+        "row_ids", axis=what, column=name, sign=reason, doubtful=reason == "position"
+    )
     genes = genes_among(table.names) if what == "probe" and "" in ids else []
     for other in (j for j in labels.cells if j != at and table.names[j] in genes):
         filled = [own or its for own, its in zip(ids, labels.cells[other], strict=True)]
         if filled != ids:
-            note(f"Rows of {table.source} without an id took that in {table.names[other]!r}.")
+            table.source.report("ids_from_gene_column", column=table.names[other])
         ids = filled
     return ids
 
 
-def _with_every_id(ids: list[str], values: np.ndarray, source: object) -> list[str]:
+def _with_every_id(ids: list[str], values: np.ndarray, source: Source) -> list[str]:
     """Name the few probes that have values and no id after their row."""
     rows = [i for i, name in enumerate(ids) if not name and not np.isnan(values[:, i]).all()]
     if not rows or 2 * len(rows) > len(ids):
@@ -212,27 +202,21 @@ def _with_every_id(ids: list[str], values: np.ndarray, source: object) -> list[s
     named = {i: f"row_{i + 1}" for i in rows}
     # At either end it may be a second header or a total.
     at_an_end = rows[0] == 0 or rows[-1] == len(ids) - 1
-    guess(
-        "Rows without an id",
-        f"kept as the probes {examples(named.values(), 3)}",
-        f"they hold values in {source}",
-        "give them ids, or remove them if they are no probes",
-        doubtful=at_an_end,
-    )
+    source.report("rows_without_id", names=examples(named.values(), 3), doubtful=at_an_end)
     return [named.get(i, name) for i, name in enumerate(ids)]
 
 
-def _data_rows(ids: list[str], rows: np.ndarray, source: object) -> np.ndarray:
+def _data_rows(ids: list[str], rows: np.ndarray, source: Source) -> np.ndarray:
     """Which rows stay: not totals, and not those with neither an id nor a value."""
     keep = np.array([not UNASSIGNED.fullmatch(name) for name in ids])
     keep[-1] &= not TOTAL.fullmatch(ids[-1])
     if not keep.all():
         dropped = [ids[i] for i in np.flatnonzero(~keep)]
-        note(f"Left out {counted(len(dropped), 'summary row')} of {source}: {examples(dropped)}.")
+        source.report("summary_rows", n=len(dropped), names=examples(dropped))
     for i in (i for i, name in enumerate(ids) if not name.strip("-")):
         if np.isnan(rows[i]).all():
             keep[i] = False
-            note(f"Left out the rows of {source} that have neither an id nor a value.")
+            source.report("empty_rows")
         elif not ids[i]:
             raise InputError(
                 f"Row {i + 1:,} below the header of {source} has no id. Give it one or remove it."

@@ -9,8 +9,8 @@ from scipy import sparse
 
 from ssgl_omics.io.annotations.gene_column import as_names
 from ssgl_omics.io.tables.names import gene_ids_among, symbols_among
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_index
-from ssgl_omics.support.guesses import guess
 
 MARK = "ssgl_transcripts"  # in `uns`, between a reader and `read`
 _GENCODE = re.compile(r"(ENS\w*T\d[^|]*)\|(ENS\w*G\d[^|]*)\|(?:[^|]*\|){3}([^|]*)\|.*")
@@ -28,16 +28,15 @@ def unpacked(ids: list[str], facts: dict[str, list[str]]) -> tuple[list[str], di
     return [one[1] if one else name for one, name in zip(found, ids, strict=True)], genes | facts
 
 
-def summed(adata: anndata.AnnData, is_chosen: bool, has_table: bool) -> anndata.AnnData:
+def summed(
+    adata: anndata.AnnData, is_chosen: bool, has_table: bool, source: Source
+) -> anndata.AnnData:
     """By the gene ids, or else the symbols. Those go first if gene_column `is_chosen`."""
     var, values = pd.DataFrame(adata.var), np.asarray(adata.X)
     columns = ["symbol"] if is_chosen else [*gene_ids_among(var), *symbols_among(var)]
     column = next((name for name in columns if as_names(var[name]).any()), None)
     if column is None:
-        setting = (
-            "set gene_column" if has_table else "give probes, a table of transcripts and genes"
-        )
-        guess("Transcripts", "kept apart", "no column names their genes", setting, has_table)
+        source.report("transcripts_not_summed", doubtful=has_table)
         return adata
     genes = as_names(var[column])
     if (genes == genes.index).all():
@@ -45,14 +44,18 @@ def summed(adata: anndata.AnnData, is_chosen: bool, has_table: bool) -> anndata.
     alone = (genes == "").to_numpy()
     codes, names = pd.factorize(np.where(alone, var.index, genes))
     members = sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))
-    choice = f"{(~alone).sum():,} summed to {len(names) - alone.sum():,} genes"
-    evidence, setting = f"column {column!r} names their genes", "set gene_column, to id for no sums"
-    guess("Transcripts", choice, evidence, setting)
+    source.report(
+        "transcripts_summed", n=(~alone).sum(), n_genes=len(names) - alone.sum(), column=column
+    )
     if alone.any():
         share = np.nansum(values[:, alone]) / max(np.nansum(values), 1)
-        evidence = f"{alone.sum():,} have none in {column!r}, and hold {share:.0%} of the total"
-        setting = "name their genes in the probe table"
-        guess("Transcripts without a gene", "kept apart", evidence, setting, share > _MANY_READS)
+        source.report(
+            "transcripts_without_gene",
+            n=alone.sum(),
+            column=column,
+            share=share,
+            doubtful=share > _MANY_READS,
+        )
     of_genes = var.loc[:, (var.groupby(codes).nunique() <= 1).all().to_numpy()]
     of_genes = of_genes.groupby(codes).first().set_axis(text_index(names))
     obs = pd.DataFrame(adata.obs)

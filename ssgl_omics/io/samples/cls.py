@@ -6,8 +6,8 @@ import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.samples.metadata import Metadata
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
-from ssgl_omics.support.guesses import guess
 
 _COLUMN = "class"
 
@@ -41,7 +41,7 @@ def _words(text: str) -> list[str]:
     return re.findall(r'[^\s,;"]+', text)
 
 
-def _meaning(labels: list[str], names: list[str], source: object) -> dict[str, str]:
+def _meaning(labels: list[str], names: list[str], source: Source) -> dict[str, str]:
     """GenePattern numbers the classes from 0. GSEA names them as they first appear."""
     seen, spelled = list(dict.fromkeys(labels)), {name.casefold(): name for name in names}
     if set(seen) <= set(names):
@@ -53,16 +53,19 @@ def _meaning(labels: list[str], names: list[str], source: object) -> dict[str, s
         numbered = {str(number): name for number, name in enumerate(names, start)}
         if set(seen) <= set(numbered):
             meaning = {label: numbered[label] for label in seen}
-    evidence = f"the second line of {source} names the classes in that order"
-    if meaning != in_turn:
-        evidence += f", though GSEA would take the first label, {seen[0]}, for {names[0]}"
     doubtful = meaning != in_turn or any(meaning[x] != x for x in set(seen) & set(names))
-    choice = ", ".join(f"{label} is {name}" for label, name in meaning.items())
-    guess("Class labels", choice, evidence, "write the class names as the labels", doubtful)
+    ", ".join(f"{label} is {name}" for label, name in meaning.items())
+    source.report(
+        "cls_labels",
+        classes=meaning,
+        unlike_gsea=meaning != in_turn,
+        first_class=names[0],
+        doubtful=doubtful,
+    )
     return meaning
 
 
-def _profiles(lines: list[str], source: object) -> dict[str, list[str]]:
+def _profiles(lines: list[str], source: Source) -> dict[str, list[str]]:
     profiles: dict[str, list[str]] = {}
     name = _COLUMN
     for line in lines:

@@ -7,21 +7,18 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.annotations.genes import SEVERAL_GENES, probe_ids
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.samples.metadata import Metadata, names_row_ids
 from ssgl_omics.io.tables.columns import blank_placeholders, storable_names, typed_frame
 from ssgl_omics.io.tables.matching import match_ids
 from ssgl_omics.io.tables.names import names_ids, names_probes, symbols_among
 from ssgl_omics.io.tables.numerals import MISSING
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.barcodes import barcode
-from ssgl_omics.support.guesses import guess
-from ssgl_omics.support.left_out import record_left_out
-from ssgl_omics.support.words import counted
 
 PLATFORM = "platform"  # the key in uns for the array that the values come from
 
 
-def check_unique_samples(ids: pd.Index, source: object) -> None:
+def check_unique_samples(ids: pd.Index, source: Source) -> None:
     if ids.has_duplicates:
         repeated = examples(ids[ids.duplicated()].unique())
         raise InputError(
@@ -34,7 +31,9 @@ def sample_columns(adata: AnnData, table: Metadata, counted_before: set[str]) ->
     columns, unused = typed_rows(list(adata.obs_names), table)
     unused = [name for name in unused if name not in counted_before]
     counted_before.update(unused)
-    record_left_out(adata, "joining", f"in {table.source}, but without expression values", unused)
+    table.source.report_left_out(
+        "joining", f"in {table.source}, but without expression values", unused
+    )
     return columns
 
 
@@ -57,7 +56,7 @@ def join_probes(adata: AnnData, tables: list[Metadata]) -> None:
     table = _platform_for(ids, adata.uns.get(PLATFORM), tables)
     keys, rows, _ = _rows_for(ids, table, "probe")
     if table.platform is not None:
-        note(f"Took the columns {examples(rows.columns, 8)} from the platform in {table.source}.")
+        table.source.report("platform_columns", columns=examples(rows.columns, 8))
     if rows.index.has_duplicates:
         rows = _one_row_each(rows, table.source)
     columns = _typed(rows, keys, table)
@@ -65,7 +64,7 @@ def join_probes(adata: AnnData, tables: list[Metadata]) -> None:
     if symbols_among(columns) and (own := set(symbols_among(adata.var)) - set(columns)):
         renamed = {name: f"{name}_in_file" for name in own}
         adata.var = cast(pd.DataFrame, adata.var).rename(columns=renamed)
-        note(f"The gene symbols of {table.source} take the place of the expression file's own.")
+        table.source.report("symbols_replaced")
     add_columns(adata.var, columns, table.source)
 
 
@@ -82,7 +81,9 @@ def _platform_for(ids: list[str], own: object, tables: list[Metadata]) -> Metada
     # Related arrays share probe names, but numbers match by accident.
     if all(probe.isdecimal() for probe in ids):
         raise InputError(f"{problem}. Give the file of that platform.")
-    note(f"{problem}.")
+    tables[0].source.report(
+        "other_platform", platforms=[table.platform for table in tables], own=own
+    )
     return _platform_for(ids, None, tables)
 
 
@@ -107,33 +108,33 @@ def _rows_for(
     used = rows.index.isin(list(pairs.values()))
     unused = [name for name in dict.fromkeys(rows.index[~used]) if name]
     if what == "sample" and not used.all():
-        extra = f"{counted(int((~used).sum()), 'row')} ({examples(rows.index[~used])})"
-        guess("Left out on joining", extra, f"they are in {source} only", "use the same ids")
+        source.report("rows_without_sample", n=(~used).sum(), names=examples(rows.index[~used]))
     return [pairs.get(name, "") for name in ids], rows.loc[used], unused
 
 
 def _record_matching(
-    ids: list[str], pairs: dict[str, str], column: str, source: object, what: str
+    ids: list[str], pairs: dict[str, str], column: str, source: Source, what: str
 ) -> None:
     absent = [name for name in ids if name not in pairs]
-    evidence = f"{len(ids) - len(absent):,} of {len(ids):,} ids are in it"
-    if respelled := [name for name in ids if pairs.get(name, name) != name]:
-        first = respelled[0]
-        evidence += f", {len(respelled):,} spelled otherwise, as {pairs[first]!r} for {first!r}"
+    respelled = [name for name in ids if pairs.get(name, name) != name]
     if cut := [name for name in respelled if barcode(name) and len(name) != len(pairs[name])]:
-        note(
-            f"Matched {counted(len(cut), 'TCGA barcode')} to those of another length in {source}, "
-            f"as {cut[0]!r} to {pairs[cut[0]]!r}."
-        )
-    by = f"column {column!r}" if column else "the unnamed column"
-    guess(f"Matching {what}s", f"by {by} of {source}", evidence, "use the same ids in both files")
+        source.report("barcodes_matched", n=len(cut), example=(cut[0], pairs[cut[0]]))
+    source.report(
+        "ids_matched",
+        axis=what,
+        column=column,
+        n=len(ids),
+        n_matched=len(ids) - len(absent),
+        n_respelled=len(respelled),
+        example=(respelled[0], pairs[respelled[0]]) if respelled else None,
+    )
     if absent:
-        guess(
-            f"{what.capitalize()}s without a row",
-            "kept, with gaps in the table's columns",
-            f"{source} has no row for {len(absent):,} of {len(ids):,} {what}s ({examples(absent)})",
-            "add their rows" + ", or leave them out with use_samples" * (what == "sample"),
-            # Annotations rarely cover every probe.
+        source.report(
+            "ids_without_row",
+            axis=what,
+            n=len(ids),
+            n_absent=len(absent),
+            names=examples(absent),
             doubtful=what == "sample" or 2 * len(absent) > len(ids),
         )
 
@@ -189,12 +190,12 @@ def _finest_barcodes(found: dict[int, dict[str, str]]) -> list[int]:
     return [j for j, length in shared.items() if length == max(shared.values()) > 0]
 
 
-def _one_row_each(rows: pd.DataFrame, source: object) -> pd.DataFrame:
+def _one_row_each(rows: pd.DataFrame, source: Source) -> pd.DataFrame:
     repeated = rows.index.duplicated(keep=False)
     groups: dict[str, list[list[str]]] = {}
     for probe, cells in zip(rows.index[repeated], rows.to_numpy()[repeated], strict=True):
         groups.setdefault(probe, []).append(list(cells))
-    note(f"{source} has several rows for {examples(groups, 3)}, which were merged.")
+    source.report("probe_rows_merged", names=examples(groups, 3))
     merged = [
         [
             f" {SEVERAL_GENES} ".join(cell for cell in dict.fromkeys(cells) if cell not in MISSING)
@@ -217,8 +218,8 @@ def _typed(
     )
 
 
-def add_columns(frame: pd.DataFrame, columns: pd.DataFrame, source: object) -> None:
+def add_columns(frame: pd.DataFrame, columns: pd.DataFrame, source: Source) -> None:
     if replaced := [name for name in columns if name in frame]:
-        note(f"The columns {examples(replaced)} of {source} replace the expression file's own.")
+        source.report("columns_replaced", columns=examples(replaced))
     for name, column in columns.items():
         frame[name] = column.values

@@ -6,14 +6,13 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.samples.joining import add_columns, sample_columns, typed_rows
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables.matching import match_ids
 from ssgl_omics.io.tables.names import folded, names_ids
 from ssgl_omics.io.tables.numerals import is_number
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text
-from ssgl_omics.support.guesses import guess
 
 
 def join_samples(
@@ -89,20 +88,21 @@ def _in_order(ids: list[str], table: Metadata, in_file: list[bool] | None) -> pd
         )
     cells = cells.copy()
     cells.insert(0, "", ids)
-    guess("Matching samples", "by their order", f"{table.source} is a CLS file, without ids", "")
+    table.source.report("matched_by_position")
     return typed_rows(ids, replace(table, cells=cells), "")[0]
 
 
 def _beside(
-    joined: pd.DataFrame, columns: pd.DataFrame, number: int, source: object
+    joined: pd.DataFrame, columns: pd.DataFrame, number: int, source: Source
 ) -> pd.DataFrame:
     """Without what is there already. A column of the same name and other values is renamed."""
     twice = [name for name in columns if name in joined]
     same = [n for n in twice if [*map(cell_text, columns[n])] == [*map(cell_text, joined[n])]]
     renamed = {name: f"{name}_{number}" for name in twice if name not in same}
     if renamed:
-        note(
-            f"The columns {examples(renamed)} of {source} differ from another table's, and were "
-            f"renamed to {examples(renamed.values())}."
+        source.report(
+            "columns_differ_between_tables",
+            columns=examples(renamed),
+            renamed=examples(renamed.values()),
         )
     return columns.drop(columns=same).rename(columns=renamed)

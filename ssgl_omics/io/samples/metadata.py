@@ -12,6 +12,7 @@ from ssgl_omics.io.tables.delimited import read_cells
 from ssgl_omics.io.tables.layout import find_table
 from ssgl_omics.io.tables.names import genes_among, names_ids
 from ssgl_omics.io.tables.numerals import is_number
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 
 _CBIOPORTAL = re.compile(r"(?i)(?!\W?#)(.*[\t,;])?\W*(PATIENT|SAMPLE)_ID\W*([\t,;]|$)")
@@ -24,12 +25,12 @@ class Metadata:
     `merge` makes one row of a sample's several. A table `by_position` has no ids.
     """
 
-    source: object
+    source: Source
     cells: pd.DataFrame
     delimiter: str = "\t"
     as_text: Collection[str] = ()
     platform: str | None = None
-    merge: Callable[[pd.DataFrame, object], pd.DataFrame] | None = None
+    merge: Callable[[pd.DataFrame, Source], pd.DataFrame] | None = None
     by_position: bool = False
 
     def id_columns(self) -> dict[int, list[str]]:
@@ -66,7 +67,7 @@ def from_table(file: TextFile) -> Metadata:
     return Metadata(file.path, cells.loc[:, filled], table.delimiter)
 
 
-def from_frame(frame: pd.DataFrame, source: object) -> Metadata:
+def from_frame(frame: pd.DataFrame, source: Source) -> Metadata:
     # A default index numbers the rows, and nothing is joined by position.
     is_default = frame.index.name is None and frame.index.dtype.kind in "iu"
     is_default &= isinstance(frame.index, pd.RangeIndex) or any(

@@ -11,8 +11,8 @@ from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import rows
 from ssgl_omics.io.tables.delimited import read_cells
 from ssgl_omics.io.tables.layout import header_delimiter, table_below
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
-from ssgl_omics.support.guesses import guess
 
 _HEADER = re.compile(
     r"(?i)(?=.*\bSource.?Name\b).*(Protocol.?REF|(Characteristics|Value|Comment) ?\[)"
@@ -37,7 +37,7 @@ def read(file: TextFile) -> Metadata:
     return Metadata(file.path, cells.loc[:, filled], delimiter, merge=_one_row_each)
 
 
-def _one_row_each(cells: pd.DataFrame, source: object) -> pd.DataFrame:
+def _one_row_each(cells: pd.DataFrame, source: Source) -> pd.DataFrame:
     """What differs between a sample's files is listed, unless it should describe the sample."""
     values = {
         name: {
@@ -53,16 +53,9 @@ def _one_row_each(cells: pd.DataFrame, source: object) -> pd.DataFrame:
         },
         dtype=object,
     )
-    evidence = f"{source} is an SDRF file, with a row for each data file"
-    guess("Repeated rows", f"{len(cells):,} merged into {len(merged):,} samples", evidence, "")
+    source.report("sample_rows_merged", n_rows=len(cells), n=len(merged))
     for name in (name for name in values if _OF_THE_SAMPLE.match(str(name))):
         if torn := [sample for sample, own in values[name].items() if len(own) > 1]:
             merged.loc[torn, name] = ""
-            guess(
-                f"Column {name!r}",
-                f"a gap for {examples(torn, 3)}",
-                f"their rows in {source} disagree, as the channels of a two-colour array do",
-                "keep only the rows that describe the measured sample",
-                doubtful=True,
-            )
+            source.report("sample_rows_disagree", column=name, names=examples(torn, 3))
     return merged

@@ -4,10 +4,9 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.io.tables.names import names_samples
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column
 from ssgl_omics.support.barcodes import tissue
-from ssgl_omics.support.guesses import guess
-from ssgl_omics.support.words import listed
 
 TISSUE = "ssgl_tissue"
 
@@ -20,10 +19,8 @@ def tissues(obs: pd.DataFrame) -> pd.Series:
     return pd.Series(found, obs.index, object)
 
 
-def add_tissue(adata: AnnData) -> None:
+def add_tissue(adata: AnnData, source: Source) -> None:
     found = tissues(pd.DataFrame(adata.obs))
     if (counts := found[found != ""].value_counts()).any():
         adata.obs[TISSUE] = text_column(kind or None for kind in found)
-        kinds = listed([f"{count:,} {kind}" for kind, count in counts.items()])
-        setting = f"set subset to {{{TISSUE}: tumour}}" * (len(counts) > 1)
-        guess("Tissue", f"{kinds}, in the column {TISSUE}", "the TCGA barcodes say so", setting)
+        source.report("tcga_tissue", counts=counts.to_dict())

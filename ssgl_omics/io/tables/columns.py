@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables import numerals
 from ssgl_omics.io.tables.delimited import without_infinities
 from ssgl_omics.io.tables.names import genes_among, symbols_among
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column, text_index
-from ssgl_omics.support.guesses import guess
 from ssgl_omics.support.placeholders import placeholders_in
 
 # Leading zeros and more digits than a float holds mark an id.
@@ -24,7 +23,7 @@ _ID_DIGITS = re.compile(r"0\d+|\d{16,}")
 def typed_frame(
     columns: Mapping[str, Sequence[str]],
     ids: Iterable[str],
-    source: object,
+    source: Source,
     *,
     as_text: Collection[str] = (),
     delimiter: str = "\t",
@@ -53,7 +52,7 @@ def typed_frame(
 
 
 def blank_placeholders(
-    columns: Mapping[str, Sequence[str]], source: object, as_text: Collection[str] = ()
+    columns: Mapping[str, Sequence[str]], source: Source, as_text: Collection[str] = ()
 ) -> dict[str, list[str]]:
     """The columns that describe samples, with gaps for cells such as [Not Available]."""
     found = {
@@ -63,34 +62,29 @@ def blank_placeholders(
         for name, cells in columns.items()
         if name not in as_text
     }
-    for sure, evidence, setting in (
-        (True, "they stand for no value", "rename those that are classes"),
-        (False, "they are a few words among numbers", "write a number or NA in their place"),
-    ):
+    for sure in (True, False):
         cells = [(n, c) for n, gaps in found.items() for c in gaps if gaps[c] == sure]
         if cells:
             names, words = (examples(dict.fromkeys(part)) for part in zip(*cells, strict=True))
-            guess("Gaps", f"{words} in {names} of {source}", evidence, setting, doubtful=not sure)
+            source.report("placeholders", words=words, columns=names, doubtful=not sure)
     return {
         name: ["" if cell in found.get(name, ()) else cell for cell in cells]
         for name, cells in columns.items()
     }
 
 
-def storable_names(names: list[str], source: object) -> pd.Index:
+def storable_names(names: list[str], source: Source) -> pd.Index:
     """h5ad cannot store a column whose name has a slash, or is that of its index."""
     stored = text_index(re.sub(r"/|^\.$", "_", n) + "_" * (n == "_index") for n in names)
     if stored.has_duplicates:
         repeated = examples(stored[stored.duplicated()].unique())
         raise InputError(f"{source} repeats the columns {repeated}. Give each its own name.")
     if changed := [new for old, new in zip(names, stored, strict=True) if old != new]:
-        note(
-            f"Columns of {source} were renamed to {examples(changed)}, so that h5ad can hold them."
-        )
+        source.report("columns_renamed", columns=examples(changed))
     return stored
 
 
-def _numbers(name: str, cells: Sequence[str], delimiter: str, source: object) -> np.ndarray | None:
+def _numbers(name: str, cells: Sequence[str], delimiter: str, source: Source) -> np.ndarray | None:
     levels = [cell for cell in dict.fromkeys(cells) if not numerals.is_gap(cell)]
     if not levels:
         only_gaps = set(cells) <= set(numerals.MISSING)
@@ -104,27 +98,28 @@ def _numbers(name: str, cells: Sequence[str], delimiter: str, source: object) ->
         wrong = [c for c, value in values.items() if value is None or (not mark and "," in c)]
         if not wrong:
             if mark == ",":
-                numerals.note_decimal_commas(source)
+                source.report("decimal_commas")
             return _array([values[cell] for cell in cells], source)
-        note(
-            f"Column {name!r} of {source} was read as text, because the decimal mark in "
-            f"{examples(wrong, 3)} is unclear."
+        source.report(
+            "column_read_as_text", column=name, cells=examples(wrong, 3), unclear_mark=True
         )
     elif 2 * len(wrong) <= len(levels):
-        note(f"Column {name!r} of {source} was read as text, because of {examples(wrong, 3)}.")
+        source.report(
+            "column_read_as_text", column=name, cells=examples(wrong, 3), unclear_mark=False
+        )
     return None
 
 
-def _note_near_levels(name: str, levels: list[str], source: object) -> None:
+def _note_near_levels(name: str, levels: list[str], source: Source) -> None:
     """They stay apart, since Aa and AA may be two genotypes."""
     if len(levels) > 50:  # free text
         return
     spellings = Counter(level.casefold() for level in levels)
     if near := [level for level in levels if spellings[level.casefold()] > 1]:
-        note(f"In column {name!r} of {source}, {examples(near)} count as different values.")
+        source.report("levels_differ_in_case", column=name, levels=examples(near))
 
 
-def _array(values: list[float | None], source: object) -> np.ndarray:
+def _array(values: list[float | None], source: Source) -> np.ndarray:
     array = without_infinities(np.array(values, dtype=float), source)
     whole = np.all(np.abs(array) < 2**53) and np.all(array % 1 == 0)
     return array.astype(np.int64) if whole else array

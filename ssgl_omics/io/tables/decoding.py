@@ -2,9 +2,10 @@
 
 import codecs
 import re
+from os import PathLike
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.notes import note
+from ssgl_omics.io.tables.source import Source, as_source
 
 # UTF-32's mark begins like UTF-16's, so it comes first.
 _MARKS = {
@@ -18,20 +19,21 @@ _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _NOT_WESTERN = frozenset(b"\x81\x83\x8d\x8f\x90\x9d")
 
 
-def decode_text(data: bytes, source: object) -> str:
-    """Decode a whole text file, and end its lines with ``\\n``. `source` names it in messages.
+def decode_text(data: bytes, path: str | PathLike[str]) -> str:
+    """Decode a whole text file, and end its lines with ``\\n``. `path` names it in messages.
 
-    UTF-8, UTF-16 and UTF-32 are recognized, and Windows-1252 with a warning. Other code pages
+    UTF-8, UTF-16 and UTF-32 are recognized, and Windows-1252 with a note. Other code pages
     cannot be told apart, and raise `InputError`.
     """
-    text = Decoder(data[:512], source).decode(data, final=True)
+    with as_source(path) as source:
+        text = Decoder(data[:512], source).decode(data, final=True)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
 class Decoder:
     """Decodes a file piece by piece, given how it starts."""
 
-    def __init__(self, start: bytes, source: object) -> None:
+    def __init__(self, start: bytes, source: Source) -> None:
         self._encoding = _encoding(start)
         errors = "surrogateescape" if self._encoding == "utf-8-sig" else "strict"
         self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
@@ -70,7 +72,7 @@ class Decoder:
             )
         if not self._noted:
             self._noted = True
-            note(f"{self._source} is not UTF-8 and was read as Windows-1252, as in {near!r}.")
+            self._source.report("western_encoding", near=near)
         return letters
 
 

@@ -10,18 +10,17 @@ import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables import limits, numerals, rows
 from ssgl_omics.io.tables.layout import TextTable
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text
-from ssgl_omics.support.words import counted
 
 
 @dataclass
 class Cells:
     """A parsed table. Its columns go by position, since names may repeat."""
 
-    source: object
+    source: Source
     delimiter: str
     names: list[str]
     body: pd.DataFrame
@@ -59,7 +58,7 @@ class Cells:
                 values[i] = self._converted(j, mark, row_names)
             self.mark = mark
         if self.mark == ",":
-            numerals.note_decimal_commas(self.source)
+            self.source.report("decimal_commas")
         return without_infinities(values, self.source)
 
     def _late_mark(self, columns: list[int], parsed: np.ndarray) -> str:
@@ -128,21 +127,18 @@ def read_cells(table: TextTable) -> pd.DataFrame:
     return pd.DataFrame(cells, columns=pd.Index(table.names, dtype=object), dtype=object)
 
 
-def without_infinities(values: np.ndarray, source: object) -> np.ndarray:
+def without_infinities(values: np.ndarray, source: Source) -> np.ndarray:
     infinite = np.isinf(values)
     if count := int(infinite.sum()):
         values[infinite] = np.nan
-        note(
-            f"Read {counted(count, 'infinite value')} in {source} as missing; if they are "
-            "logarithms of zero, take the logarithm again after adding 1."
-        )
+        source.report("infinite_values", n=count)
     return values
 
 
 class _Reader(io.TextIOBase):
     """Feeds checked rows to pandas, which would pad a short row and hide a cut file."""
 
-    def __init__(self, texts: Iterator[str], width: int, source: object) -> None:
+    def __init__(self, texts: Iterator[str], width: int, source: Source) -> None:
         self._texts, self._width, self._source = texts, width, source
         self._count = 0
 

@@ -9,14 +9,14 @@ from contextlib import closing
 from typing import Any
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.files import File, decompressed, read_as
+from ssgl_omics.io.tables.source import Source
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 
-def sheet_lines(path: File, sheet: str | int | None) -> list[str]:
+def sheet_lines(path: Source, sheet: str | int | None) -> list[str]:
     """The sheet of that name or number, from 1; by default the first visible one with a table."""
     import openpyxl
 
@@ -40,7 +40,7 @@ def _check_size(archive: zipfile.ZipFile, path: File) -> None:
         )
 
 
-def _chosen(sheets: list[Any], wanted: str | int | None, path: File) -> Any:
+def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
     titles = [sheet.title for sheet in sheets]
     for sheet in sheets:
         sheet.reset_dimensions()  # some writers declare too few rows
@@ -50,7 +50,7 @@ def _chosen(sheets: list[Any], wanted: str | int | None, path: File) -> Any:
         tables = [s for s in visible if any(sum(map(bool, row)) > 1 for row in _cells(s))]
         chosen = (tables or sheets)[0]
         if len(sheets) > 1:
-            note(f"Read the sheet {chosen.title!r} of {path}, out of {examples(titles)}.")
+            path.report("sheet_chosen", sheet=chosen.title, sheets=titles)
         return chosen
     for sheet in sheets:
         if sheet.title.strip().casefold() == str(wanted).strip().casefold():

@@ -17,6 +17,7 @@ from typing import Any, TextIO, cast
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.decoding import Decoder
+from ssgl_omics.io.tables.source import Source, as_source
 
 File = str | PathLike[str]
 
@@ -49,9 +50,10 @@ def open_text(path: File) -> Iterator[TextIO]:
     A file that is missing, cut short, too large, not text or a web page raises `InputError`.
     """
     with (
+        as_source(path) as source,
         _open_plain(path) as plain,
         _unpacked(plain, path) as stream,
-        io.TextIOWrapper(io.BufferedReader(_Recoded(stream, path), _PIECE), "utf-8") as text,
+        io.TextIOWrapper(io.BufferedReader(_Recoded(stream, source), _PIECE), "utf-8") as text,
     ):
         yield text
 
@@ -164,7 +166,7 @@ def _inside(stream: Any, packing: str, path: File) -> Any:
 class _Recoded(io.RawIOBase):
     """A stream of text in any supported encoding, as UTF-8."""
 
-    def __init__(self, stream: io.BufferedReader, path: File) -> None:
+    def __init__(self, stream: io.BufferedReader, path: Source) -> None:
         start = stream.read(512)
         for signature, what in _NOT_TEXT.items():
             if re.match(signature, start):

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.notes import note
 from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.names import names_ids
 from ssgl_omics.io.tables.numerals import is_gap, is_number
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 from ssgl_omics.support.words import counted
 
@@ -26,7 +26,7 @@ _LOOK_AHEAD = 8
 class TextTable:
     """A table whose `body` is still to be read. An unnamed column's name is empty."""
 
-    source: object
+    source: Source
     delimiter: str
     names: list[str]
     first_rows: list[list[str]]
@@ -52,7 +52,7 @@ class TextTable:
                 )
             yield text
         if comments:
-            note(f"Skipped {counted(comments, 'comment line')} inside {self.source}.")
+            self.source.report("comment_lines", n=comments)
 
     def _is_remark(self, text: str) -> bool:
         first, *rest = rows.split(text, self.delimiter)
@@ -76,14 +76,11 @@ def find_table(file: TextFile) -> TextTable:
     head = _head(lines)
     at = _header_position(head, delimiter)
     if at:
-        note(
-            f"Skipped {counted(at, 'line')} above the header of {source}, starting with "
-            f"{head[0][1].strip().strip(delimiter)[:40]!r}."
-        )
+        source.report("title_lines", n=at, start=head[0][1].strip().strip(delimiter)[:40])
     return table_below(chain(head[at:], lines), delimiter, source)
 
 
-def table_below(lines: Iterator[Line], delimiter: str, source: object) -> TextTable:
+def table_below(lines: Iterator[Line], delimiter: str, source: Source) -> TextTable:
     """The table whose first line is its header."""
     head = _head(lines)
     if len(head) < 2:

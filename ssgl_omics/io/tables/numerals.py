@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ssgl_omics.io.notes import note
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.placeholders import is_placeholder
 
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
@@ -56,19 +56,15 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None if points == commas == 0 else "." if points >= commas else ","
 
 
-def unproven_mark(cells: Iterable[str], delimiter: str, source: object) -> str | None:
+def unproven_mark(cells: Iterable[str], delimiter: str, source: Source) -> str | None:
     """The mark where no cell proves one, or None where 1,234 could be either."""
     marked = [cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)]
     if any("," in cell for cell in marked):
         # Spreadsheets write semicolons where the comma is the decimal mark.
         return "," if delimiter == ";" else None
     if marked and delimiter == ";":
-        note(f"In {source}, the point in numbers such as {marked[0]} was read as a decimal point.")
+        source.report("decimal_points", example=marked[0])
     return "."
-
-
-def note_decimal_commas(source: object) -> None:
-    note(f"Commas in the numbers of {source} were read as decimal marks.")
 
 
 def _plain(cell: str) -> str:

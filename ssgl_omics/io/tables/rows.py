@@ -6,6 +6,7 @@ from functools import cache
 from itertools import islice
 
 from ssgl_omics.errors import InputError
+from ssgl_omics.io.tables.source import Source
 
 # A line's number in the file, and its text without the line end.
 Line = tuple[int, str]
@@ -53,7 +54,7 @@ def split_literally(text: str) -> list[str]:
     return [cell[1:-1].strip() if cell[:1] == '"' == cell[1:][-1:] else cell for cell in cells]
 
 
-def whole_rows(lines: Iterator[Line], delimiter: str, source: object) -> Iterator[Line]:
+def whole_rows(lines: Iterator[Line], delimiter: str, source: Source) -> Iterator[Line]:
     """Join the lines that a line break inside quotes has parted."""
     for number, text in lines:
         if '"' in text and not text.startswith("#") and _is_open(text, delimiter):

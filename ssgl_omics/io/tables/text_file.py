@@ -10,6 +10,7 @@ from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.excel import sheet_lines
 from ssgl_omics.io.tables.files import ZIP, File, open_text, starts_with, unpacked_size
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.io.tables.source import Source, as_source
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class TextFile:
     `size` is that of the unpacked text in bytes, and 0 for a worksheet.
     """
 
-    path: File
+    path: Source
     head: list[str]
     lines: Iterator[Line]
     size: float
@@ -30,7 +31,7 @@ class TextFile:
 
 
 @contextmanager
-def open_text_file(path: File, sheet: str | int | None = None) -> Iterator[TextFile]:
+def open_text_file(path: Source, sheet: str | int | None = None) -> Iterator[TextFile]:
     size = unpacked_size(path)
     limits.check_bytes(size, path)
     with open_lines(path, sheet) as texts:
@@ -47,7 +48,8 @@ def open_text_file(path: File, sheet: str | int | None = None) -> Iterator[TextF
 def open_lines(path: File, sheet: str | int | None = None) -> Iterator[Iterable[str]]:
     """Every line as it is: a list for a worksheet, a stream for text."""
     if starts_with(path, ZIP):
-        yield sheet_lines(path, sheet)
+        with as_source(path) as source:
+            yield sheet_lines(source, sheet)
     else:
         check_no_sheet(path, sheet)
         with open_text(path) as stream:

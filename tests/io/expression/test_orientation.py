@@ -67,7 +67,7 @@ def test_the_form_of_the_ids_decides_without_hints(save):
 )
 def test_no_column_of_an_analysis_table_changes_role_silently(content, samples, probes, said, save):
     adata = so.read(save(content), response="y")
-    guesses = adata.uns["ssgl_guesses"]["read"]
+    guesses = so.get.guesses(adata)
     assert (guesses["question"] + ": " + guesses["choice"]).str.contains(said).any()
     assert (list(adata.obs_names), list(adata.var_names)) == (samples.split(), probes.split())
 

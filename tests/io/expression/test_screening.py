@@ -34,7 +34,7 @@ def read(save):
 
 
 def doubts(adata):
-    return adata.uns["ssgl_guesses"]["read"].query("doubtful")["choice"].tolist()
+    return so.get.guesses(adata).query("doubtful")["choice"].tolist()
 
 
 @pytest.mark.parametrize("scale", ["counts", "logs", "intensities", "ratios", "centred"])

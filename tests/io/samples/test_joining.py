@@ -106,7 +106,7 @@ def test_placeholders_are_gaps(save):
     np.testing.assert_array_equal(adata.obs["age"], [np.nan, 61, 45])
     assert adata.obs["er"].dropna().to_dict() == {"01": "pos", "10": "neg"}
     assert adata.obs["drug"].dropna().to_dict() == {"01": "None", "10": "x"}
-    assert "'Unknown'" in adata.uns["ssgl_guesses"]["read"].set_index("question").choice["Gaps"]
+    assert "'Unknown'" in so.get.guesses(adata).set_index("question").choice["Gaps"]
 
 
 def test_the_probe_table_names_genes_before_the_file_does(save):

@@ -139,10 +139,10 @@ def test_a_decimal_comma_far_down_is_found(save):
     assert list(adata.X[:, -1]) == [1.5, 2]
 
 
-def test_a_clean_table_needs_no_note_and_a_decision_gets_one(save, recwarn):
+def test_a_clean_table_needs_no_note_and_a_decision_gets_one(save, caplog):
     assert so.read(save(TABLE)).uns["read_notes"] == []
     adata = so.read(save("Liver\n" + TABLE))
-    assert adata.uns["read_notes"] == [str(warning.message) for warning in recwarn]
+    assert adata.uns["read_notes"] == caplog.messages
     assert "Skipped 1 line above the header" in adata.uns["read_notes"][0]
 
 
