@@ -1,4 +1,4 @@
-"""Raw columns to orthonormal groups and back, through the hooks."""
+"""Turns the input columns into orthonormal groups, and coefficients back into effects."""
 
 from ssgl_omics.design.additive import Additive
 

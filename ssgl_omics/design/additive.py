@@ -18,6 +18,7 @@ from ssgl_omics.hooks.basis import CheckedBasis
 
 
 def is_count(value: object) -> bool:
+    """Return whether `value` is a whole number of at least 1."""
     return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
 
 
@@ -58,7 +59,7 @@ class Additive(Grouping):
             raise InputError(f"df must be a whole number from 1, or a list of them: {self.df!r}.")
         if not is_count(self.interaction_df):
             raise InputError(f"interaction_df must be a whole number: {self.interaction_df!r}.")
-        if self.hierarchy and self._wanted is False:
+        if self.hierarchy and self._interactions is False:
             raise InputError("hierarchy applies to interactions. Set interactions too.")
         variants = [replace(self, df=int(df)) for df in sorted(set(choices))]
         variants[-1]._check_size(inputs, copies)
@@ -66,7 +67,7 @@ class Additive(Grouping):
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterator[Terms | Ready]:
         curves, strongest = self._curves(inputs), list[int]()
-        if type(count := self._wanted) is int:
+        if type(count := self._interactions) is int:
             curves, strongest = rank(curves, count)
         yield from curves
         yield from self._surfaces(inputs, strongest)
@@ -85,11 +86,12 @@ class Additive(Grouping):
         return replace(self, hierarchy=False)
 
     def n_terms(self, n_columns: int) -> int:
-        """About how many columns the design of that many probes has."""
+        """Return about how many columns the design of `n_columns` probes has."""
         return n_columns * int(np.max(self.df)) + self._n_pairs(n_columns) * self._pair_width
 
     @property
-    def _wanted(self) -> bool | int | list[Any]:
+    def _interactions(self) -> bool | int | list[Any]:
+        """The checked setting `interactions`: a flag, a count, or a list of pairs."""
         wanted = self.interactions
         if wanted is None or isinstance(wanted, bool | np.bool_):
             return bool(wanted)
@@ -107,17 +109,19 @@ class Additive(Grouping):
         return CheckedBasis(self.basis, self.df, dict(self.options or {}))
 
     def _n_pairs(self, n_columns: int) -> int:
-        if isinstance(wanted := self._wanted, list):
+        if isinstance(wanted := self._interactions, list):
             return len(wanted)
         paired = n_columns if wanted is True else min(n_columns, wanted)
         return paired * (paired - 1) // 2
 
     @property
     def _pair_width(self) -> int:
+        """The number of terms in one interaction's group."""
         return self.interaction_df**2 + 2 * int(np.max(self.df)) * bool(self.hierarchy)
 
     def _check_size(self, inputs: Inputs, copies: int) -> None:
-        if isinstance(wanted := self._wanted, list):
+        """Refuse unknown pairs, and interactions of which `copies` designs do not fit in memory."""
+        if isinstance(wanted := self._interactions, list):
             pairs.listed_pairs(wanted, inputs)
         if n_pairs := self._n_pairs(len(inputs.penalized)):
             pairs.check_memory(n_pairs, self._pair_width, inputs.values.shape[1], copies)
@@ -129,7 +133,8 @@ class Additive(Grouping):
             yield Curves.learn(labels, columns[chunk], basis, inputs.values)
 
     def _surfaces(self, inputs: Inputs, strongest: Sequence[int]) -> Iterator[Terms]:
-        if isinstance(wanted := self._wanted, list):
+        """Yield the interactions. If their setting is a count, they pair up `strongest`."""
+        if isinstance(wanted := self._interactions, list):
             chosen = pairs.listed_pairs(wanted, inputs)
         else:
             chosen = pairs.all_pairs(

@@ -9,11 +9,15 @@ from scipy.linalg.lapack import dsyevr
 from ssgl_omics.design.terms import Terms
 from ssgl_omics.solver.cancel import checkpoint
 
-_NO_VARIANCE = 1e-10  # of the first component's
+# A component with less than this share of the first one's variance is dropped.
+_NO_VARIANCE = 1e-10
 
 
 class Components(Terms):
-    """``loadings @ values``. Smaller sets repeat their first column, with a loading of zero."""
+    """Groups whose terms are ``loadings @ values``.
+
+    All have one width, so a smaller set repeats its first column with a loading of zero.
+    """
 
     kind = "components"
 
@@ -38,6 +42,8 @@ class Components(Terms):
 
 
 class Standardized:
+    """The z-scores of the input columns, and their scale `factors`, which are 0 if constant."""
+
     def __init__(self, values: np.ndarray) -> None:
         means, spread = values.mean(axis=1), values.std(axis=1)
         self.factors = 1 / np.where(spread > 1e-12 * np.abs(means), spread, np.inf)
@@ -45,12 +51,12 @@ class Standardized:
 
 
 def _leading_directions(z: np.ndarray, count: int) -> np.ndarray:
-    """Rows of loadings, from the smaller of the two Gram matrices."""
+    """Return the loadings of the first `count` components as rows, from the smaller Gram matrix."""
     wide = z.shape[0] > z.shape[1]
     gram = z.T @ z if wide else z @ z.T
     first = max(len(gram) - count, 0) + 1
     variances, vectors, found, _, failed = dsyevr(gram.T, range="I", il=first, iu=len(gram))
-    if failed or found < len(gram) - first + 1:  # tied eigenvalues can defeat the quick way
+    if failed or found < len(gram) - first + 1:  # Tied eigenvalues can defeat the partial solver.
         variances, vectors = np.linalg.eigh(gram)
         variances, vectors, found = variances[first - 1 :], vectors[:, first - 1 :], count
     variances, vectors = variances[:found][::-1], vectors[:, :found][:, ::-1]

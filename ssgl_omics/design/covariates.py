@@ -11,10 +11,11 @@ _NUMERIC = -2.0
 
 
 class Covariates(Terms):
-    """Term t reads column `source[t]`, as it is or as the indicator of the code `level[t]`.
+    """The covariates' terms. Each row of ``state["terms"]`` is a source, a level and a share.
 
-    A column's first level is its reference. A level that training did not see counts as the
-    average training sample: each indicator takes its `share`.
+    A term is its source column as it is, or the indicator of that level. A column's first level is
+    its reference. A level that the training samples lack counts as the average training sample:
+    each indicator takes its level's share.
     """
 
     kind = "covariates"
@@ -47,7 +48,7 @@ class Covariates(Terms):
         return terms
 
     def meanings(self) -> list[tuple[int, int]]:
-        """Each term's input column, and its code if that column is categorical."""
+        """Return each term's input column and, for a category, the code of its level."""
         return [(self.columns[0, int(at)], int(level)) for at, level, _ in self.state["terms"][0]]
 
     def slots(self, width: int, spare: int) -> tuple[np.ndarray, np.ndarray]:

@@ -14,30 +14,34 @@ from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.design.terms import Linear, Terms
 from ssgl_omics.errors import InputError
 
-# Builds some groups, and finds the given number of input columns with the strongest effects.
+# Such a function builds some groups, and finds a given number of columns with the largest effects.
 Ranker = Callable[[Iterable[Terms | Ready], int], tuple[list[Ready], list[int]]]
 
 
 class Grouping:
     """A way to make groups from columns. A new kind needs `terms`, and may override the rest."""
 
-    why_no_tests: ClassVar[str] = ""  # if de-biasing cannot serve it
-    clips: ClassVar[bool] = False  # new values of the penalized columns, to the training range
+    why_no_tests: ClassVar[str] = ""  # This explains why de-biasing does not apply, if it does not.
+    # This says whether new values of penalized columns are clipped to the training range.
+    clips: ClassVar[bool] = False
 
     def variants(self, inputs: Inputs, copies: int = 1) -> Sequence["Grouping"]:
-        """The alternatives to tune among, checked against the data, with `copies` in memory."""
+        """Return the alternatives to tune among, after checking the settings against the data.
+
+        `copies` is the number of designs that will be in memory at once.
+        """
         return [self]
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterable[Terms | Ready]:
-        """The penalized groups, learned from the training samples."""
+        """Return the terms of the penalized groups, learned from the training samples."""
         raise NotImplementedError
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
-        """What a grid search can set as ``groups__name``."""
+        """Return the parameters that a grid search can set as ``groups__name``."""
         return {}
 
     def with_params(self, **changes: Any) -> Self:
-        """A changed copy, since other estimators may share this one."""
+        """Return a changed copy, since other estimators may share this one."""
         return self
 
     def __sklearn_clone__(self) -> Self:
@@ -45,17 +49,17 @@ class Grouping:
 
     @property
     def tuned(self) -> dict[str, Any]:
-        """What tells this variant from the others."""
+        """The settings that tell this variant from the others."""
         return {}
 
     def disjoint(self) -> Self:
-        """The same span with each column in one group, as tests need."""
+        """Return groups with the same span that share no term, as tests and the sampler need."""
         return self
 
     def attributes(
         self, predictor: Predictor, matrix: np.ndarray, selected: Sequence[Hashable]
     ) -> dict[str, Any]:
-        """What an estimator that was fitted with these groups has in addition."""
+        """Return the further attributes of an estimator that was fitted with these groups."""
         return {}
 
 
@@ -78,6 +82,7 @@ class _Labelled(Grouping):
 
 
 def as_grouping(groups: Any, inputs: Inputs) -> Grouping:
+    """Return the `groups` argument of an estimator as a `Grouping`."""
     if isinstance(groups, Grouping):
         return groups
     labels = inputs.names if groups is None else _one_label_per_column(groups, inputs)

@@ -9,14 +9,19 @@ import pandas as pd
 
 from ssgl_omics.families import level_name
 
-UNSEEN = -1.0  # the code of a category that the training samples lack
-_CHUNK_VALUES = 65_536  # input values expanded at once, so that temporaries stay in the cache
+UNSEEN = -1.0  # This is the code of a category that the training samples lack.
+# So many values are expanded at once, which keeps temporary arrays in the processor's cache.
+_CHUNK_VALUES = 65_536
 _FEWEST_IN_CHUNK = 32
 
 
 @dataclass(frozen=True)
 class Inputs:
-    """`values` is (columns, samples). A column with `levels` holds positions in that list."""
+    """The training values, as (columns, samples).
+
+    A column with `levels` holds positions in that list. `name_ranks` is each column's place among
+    the sorted names, which breaks ties.
+    """
 
     values: np.ndarray
     names: list[Hashable]
@@ -44,7 +49,7 @@ class Inputs:
         return replace(self, values=self.values.take(rows, axis=1))
 
     def means(self) -> np.ndarray:
-        """What stands in for a missing value of each column."""
+        """Return the value that replaces a missing one in each column."""
         means = self.values.mean(axis=1)
         gappy = np.flatnonzero(np.isnan(means))
         known = ~np.isnan(self.values[gappy])
@@ -54,11 +59,13 @@ class Inputs:
         return means
 
     def filled(self) -> Self:
+        """Return these inputs with missing values replaced by `means`."""
         if not np.isnan(self.values.sum()):
             return self
         return replace(self, values=fill_gaps(self.values, self.means()))
 
     def chunks(self, count: int, columns_each: int = 1) -> Iterator[slice]:
+        """Split `count` groups of `columns_each` columns into slices to expand at once."""
         size = max(_CHUNK_VALUES // (self.values.shape[1] * columns_each), _FEWEST_IN_CHUNK)
         return (slice(start, start + size) for start in range(0, count, size))
 
@@ -68,5 +75,6 @@ def fill_gaps(values: np.ndarray, means: np.ndarray) -> np.ndarray:
 
 
 def encode(column: Iterable[Any], levels: Sequence[str]) -> np.ndarray:
+    """Return each category's position in `levels`, with NaN for a gap."""
     code = {level: float(at) for at, level in enumerate(levels)}
     return np.array([np.nan if pd.isna(v) else code.get(level_name(v), UNSEEN) for v in column])

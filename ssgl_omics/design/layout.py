@@ -15,7 +15,7 @@ from ssgl_omics.hooks.orthonormalizer import CheckedOrthonormalizer
 from ssgl_omics.solver.cancel import checkpoint
 from ssgl_omics.solver.groups import Groups, columns_of, padded
 
-N_FREE = 2  # group 0 is the intercept; group 1, which may be empty, the unpenalized columns
+N_FREE = 2  # Group 0 is the intercept. Group 1, which may be empty, holds the unpenalized columns.
 
 
 @dataclass(frozen=True)
@@ -42,18 +42,21 @@ class Layout:
         """The labels of the penalized groups that do not vary."""
         return [self.labels[g] for g in N_FREE + np.flatnonzero(self.sizes[N_FREE:] == 0)]
 
-    def brought_in(self, groups: np.ndarray) -> Iterator[tuple[Hashable, Hashable]]:
-        """Each of the penalized `groups`, with itself and with each group that it holds."""
+    def contained_groups(self, groups: np.ndarray) -> Iterator[tuple[Hashable, Hashable]]:
+        """Yield a pair of labels for each of the penalized `groups` and each group that it holds.
+
+        A group holds itself. Under hierarchy, an interaction also holds its two main effects.
+        """
         for block, _ in self.select(np.sort(groups[groups >= N_FREE])):
             for terms, _ in block.terms.split(self.names):
                 yield from zip(block.terms.labels, terms.labels, strict=True)
 
     def ready(self, x: np.ndarray) -> list["Ready"]:
-        """The penalized blocks with their rows of the design `x`."""
+        """Return the penalized blocks with their rows of the design `x`."""
         return [(block, x[at]) for block, at in self.select(np.arange(N_FREE, len(self.sizes)))]
 
     def select(self, groups: np.ndarray) -> Iterator[tuple[Block, np.ndarray]]:
-        """The blocks cut down to the sorted `groups`, each with its design columns."""
+        """Yield the blocks cut down to the sorted `groups`, each with its design columns."""
         first = 1
         for block in self.blocks:
             own = groups[slice(*np.searchsorted(groups, [first, first + len(block.ranks)]))]
@@ -62,24 +65,24 @@ class Layout:
             first += len(block.ranks)
 
     def columns_read(self, groups: np.ndarray) -> np.ndarray:
-        """The input columns behind the sorted `groups`."""
+        """Return the input columns that the sorted `groups` read."""
         read = [block.terms.columns.ravel() for block, _ in self.select(groups)]
         return np.unique(np.concatenate(read))
 
     def project(self, values: np.ndarray, groups: np.ndarray) -> np.ndarray:
-        """The design columns of the intercept and the sorted `groups`, for other samples."""
+        """Return the design columns of the intercept and the sorted `groups`, for new samples."""
         rows = [block.project(values) for block, _ in self.select(groups)]
         return np.concatenate([np.ones((1, values.shape[1])), *rows])
 
     def parts(self, coef: np.ndarray, active: np.ndarray) -> list[Part]:
-        """The groups `active` with the coefficients `coef`, one per design column."""
+        """Return the effects of the groups `active`, given `coef` for all design columns."""
         return [
             Part(block.terms, block.center, block.map_back(coef[columns]))
             for block, columns in self.select(np.sort(active))
         ]
 
     def flat_coefficients(self, coef: np.ndarray) -> tuple[np.ndarray, float]:
-        """`coef` as weights of the raw terms, in the order of the inputs, and their intercept."""
+        """Return `coef` as weights of the raw terms in input order, and an intercept."""
         positions, owners = self.positions
         flat, intercept = np.zeros(len(owners)), coef[0]
         everything = self.parts(coef, np.arange(len(self.sizes)))
@@ -90,7 +93,10 @@ class Layout:
 
     @cached_property
     def positions(self) -> tuple[list[np.ndarray], np.ndarray]:
-        """Where each block's weights stand among the flat coefficients, and each one's owner."""
+        """Where each block's weights stand in `coef_`, and the owner of each entry of `coef_`.
+
+        `Terms.slots` says what an owner is.
+        """
         slots, spare = [], len(self.names)
         for block in self.blocks:
             slots.append(block.terms.slots(block.center.shape[1], spare))
@@ -102,7 +108,8 @@ class Layout:
         return [firsts[owner] + term for owner, term in slots], np.repeat(np.arange(spare), widths)
 
 
-Ready = tuple[Block, np.ndarray]  # a block with its design columns
+# This is a block that is already orthonormal, with its design columns.
+Ready = tuple[Block, np.ndarray]
 
 
 def build_design(
@@ -128,6 +135,7 @@ def build_design(
 
 
 def _most_columns(piece: Terms | Ready, inputs: Inputs) -> int:
+    """Return the number of design columns that `piece` has at full rank."""
     if not isinstance(piece, Terms):
         return len(piece[1])
     width = piece.take(np.arange(1)).expand(inputs.values).shape[1]
@@ -135,6 +143,6 @@ def _most_columns(piece: Terms | Ready, inputs: Inputs) -> int:
 
 
 def _precedence(layout: Layout, inputs: Inputs) -> np.ndarray:
-    """Identical columns are told apart by name, so that their order cannot matter."""
+    """Return the order in which tied groups enter: by name, so that column order cannot matter."""
     ranks = [inputs.name_ranks[block.terms.columns].mean(axis=1) for block in layout.blocks[1:]]
     return np.concatenate([np.zeros(N_FREE), *ranks]) / len(inputs.names)

@@ -13,9 +13,9 @@ _LEADING_SHARE = 0.5
 def leading_genes(
     predictor: Predictor, matrix: np.ndarray, pathways: Sequence[Hashable]
 ) -> pd.DataFrame:
-    """Each gene's `weight` in a set's effect and its `share` of that effect's variance.
+    """Return each gene's `weight` in a set's effect, and its `share` of that effect's variance.
 
-    A set's shares sum to 1. The `leading` genes are the fewest that reach half.
+    A set's shares add up to 1. The `leading` genes are the fewest that reach half.
     """
     rows = []
     centered = matrix - matrix.mean(axis=0)

@@ -1,6 +1,6 @@
 """Centres and orthonormalizes raw terms, and remembers how."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -11,7 +11,7 @@ from ssgl_omics.hooks.orthonormalizer import CheckedOrthonormalizer
 from ssgl_omics.solver import kernel
 from ssgl_omics.solver.vectors import dot, subtract
 
-_CONSTANT = 1e-12  # spread, relative to the mean, that is only rounding
+_CONSTANT = 1e-12  # A standard deviation below this share of the mean is only rounding.
 _ORTHONORMAL = 1e-6
 
 
@@ -31,16 +31,20 @@ class Block:
 
     @property
     def exists(self) -> np.ndarray:
-        """(groups, terms): which rows of `maps` are design columns."""
+        """A mask (groups, terms) of the rows of `maps` that give design columns."""
         return np.arange(self.maps.shape[1]) < self.ranks[:, None]
 
     def project(self, values: np.ndarray) -> np.ndarray:
-        """The design columns (as rows) for other samples."""
+        """Return the design columns, as rows, for new samples."""
         centered = self.terms.expand(values) - self.center[:, :, None]
         return np.einsum("gjk,gkn->gjn", self.maps, centered)[self.exists]
 
+    def detached(self) -> Self:
+        """Return this block of one curve, changed to read a single row of values."""
+        return replace(self, terms=replace(self.terms, columns=np.zeros((1, 1), int)))
+
     def map_back(self, coef: np.ndarray) -> np.ndarray:
-        """Coefficients of the design columns as (groups, terms) weights of the raw terms."""
+        """Turn coefficients of the design columns into weights (groups, terms) of the raw terms."""
         padded = np.zeros(self.center.shape)
         padded[self.exists] = coef
         return np.einsum("gj,gjk->gk", padded, self.maps)
@@ -49,7 +53,7 @@ class Block:
 def orthonormalize(
     terms: Terms, values: np.ndarray, orthonormalizer: CheckedOrthonormalizer, out: np.ndarray
 ) -> Block:
-    """Write the design columns to the first rows of `out`."""
+    """Write the design columns of `terms` to the first rows of `out`, and return their block."""
     raw = np.array(terms.expand(values), dtype=float, order="C")
     center, scale = np.empty(raw.shape[:2]), np.empty(raw.shape[:2])
     if raw.size == 0:
@@ -68,6 +72,7 @@ def orthonormalize(
 
 @kernel
 def _standardize(raw: np.ndarray, center: np.ndarray, scale: np.ndarray) -> None:
+    """Standardize `raw` in place, and store each term's mean and scale factor (0 if constant)."""
     n = raw.shape[2]
     for g in range(raw.shape[0]):
         for j in range(raw.shape[1]):
@@ -87,7 +92,10 @@ def _standardize(raw: np.ndarray, center: np.ndarray, scale: np.ndarray) -> None
 def _apply(
     raw: np.ndarray, maps: np.ndarray, scale: np.ndarray, ranks: np.ndarray, out: np.ndarray
 ) -> float:
-    """Pack the directions that exist into `out` and `maps`. Return the worst error in x x' / n."""
+    """Write the orthonormal columns to `out`, and move each group's nonzero `maps` to the front.
+
+    Return the largest deviation of a group's x x' / n from the identity.
+    """
     n, width = raw.shape[2], raw.shape[1]
     first, worst = 0, 0.0
     for g in range(len(raw)):

@@ -12,24 +12,25 @@ from ssgl_omics.design.inputs import Inputs
 from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.solver.groups import padded
 
-_BYTES_PER_VALUE = 10  # the design, and its 16-bit copy
-_BYTES_PER_TERM = 300  # what the recipe and the solver keep beside it
+_BYTES_PER_VALUE = 10  # This counts the design and its 16-bit copy.
+_BYTES_PER_TERM = 300  # The layout and the solver keep about this much besides.
 _MEMORY_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 
 
 def all_pairs(columns: Iterable[int], names: list[Hashable]) -> np.ndarray:
-    """In the natural order of the names, so that a label does not depend on the columns' order."""
+    """Return all pairs of `columns`, ordered by name so that labels ignore the column order."""
     ordered = np.array(sorted(columns, key=lambda column: _natural(names[column])), dtype=np.int64)
     return ordered[np.column_stack(np.triu_indices(len(ordered), 1))]
 
 
 def _natural(name: Hashable) -> tuple[list[Any], str]:
+    """Return a sort key under which g2 comes before g10."""
     pieces = re.split(r"([0-9]+)", str(name))
     return [int(piece) if at % 2 else piece for at, piece in enumerate(pieces)], str(name)
 
 
 def both_names(pair: Any, known: Iterable[Any]) -> tuple[Any, Any]:
-    """The two names in ``(a, b)`` or ``"a:b"``. A name may itself hold a colon."""
+    """Return the two names in ``(a, b)`` or ``"a:b"``. A name may itself hold a colon."""
     if isinstance(pair, str):
         cuts = [(pair[:at], pair[at + 1 :]) for at, sign in enumerate(pair) if sign == ":"]
         texts = set(map(str, known))
@@ -42,7 +43,7 @@ def both_names(pair: Any, known: Iterable[Any]) -> tuple[Any, Any]:
 
 
 def listed_pairs(pairs: Iterable[Any], inputs: Inputs) -> np.ndarray:
-    """Pairs by name or position, each once."""
+    """Return the columns of `pairs`, which are given by name or position, without repeats."""
     position: dict[Any, int] = dict(enumerate(range(len(inputs.names))))
     position |= {str(name): at for at, name in enumerate(inputs.names)}
     position |= {name: at for at, name in enumerate(inputs.names)}
@@ -84,7 +85,7 @@ def check_memory(n_pairs: int, width: int, n: int, copies: int) -> None:
 
 
 def available_memory() -> int:
-    """Free memory, within the limit of the container or cluster job."""
+    """Return the free memory in bytes, within the limit of the container or cluster job."""
     root, limits = Path("/sys/fs/cgroup"), [psutil.virtual_memory().available]
     try:
         own = root / Path("/proc/self/cgroup").read_text().splitlines()[-1].split(":/", 1)[1]

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import h5py
 import numpy as np
+from anndata.io import read_elem, write_elem
 
 from ssgl_omics.design.additive import Additive
 from ssgl_omics.design.grouping import Grouping
@@ -37,13 +38,13 @@ class PrebuiltCurves:
         return cls(by_df, _checksums(inputs.values), orthonormalizer)
 
     def serving(self, additive: Grouping, orthonormalizer: str, n: int) -> Additive:
-        """`additive`, but a fit to all `n` samples reads these curves."""
+        """Return a copy of `additive` that uses these curves in a fit to all `n` samples."""
         if orthonormalizer != self.orthonormalizer:
             raise _stale()
         return _Prebuilt(**vars(additive), stored=self, n=n)
 
     def pieces(self, inputs: Inputs, basis: CheckedBasis) -> Iterator[Ready]:
-        """The curves of the penalized columns of `inputs`, which must be the same data."""
+        """Yield the curves of the penalized columns, whose values must be unchanged."""
         wanted = {inputs.names[column]: column for column in inputs.penalized}
         for block, x in self.by_df.get(basis.df, []):
             rows = np.flatnonzero([label in wanted for label in block.terms.labels])
@@ -69,12 +70,12 @@ class PrebuiltCurves:
             for df, pieces in self.by_df.items()
         }
         with h5py.File(path, "w") as file:
-            _write(file, {**vars(self), "by_df": by_df})
+            write_elem(file, "curves", {**vars(self), "by_df": by_df})
 
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Self:
         with h5py.File(path) as file:
-            stored = _read(file)
+            stored = read_elem(file["curves"])
         by_df = {
             int(df): [_ready(pieces[str(at)]) for at in range(len(pieces))]
             for df, pieces in stored["by_df"].items()
@@ -88,7 +89,7 @@ class _Prebuilt(Additive):
     n: int
 
     def _curves(self, inputs: Inputs) -> Iterable[Terms | Ready]:
-        if inputs.values.shape[1] < self.n:  # a fold learns its own
+        if inputs.values.shape[1] < self.n:  # A fold must learn its knots from its own samples.
             return super()._curves(inputs)
         return self.stored.pieces(inputs, self._checked_basis())
 
@@ -104,18 +105,3 @@ def _stale() -> InputError:
 def _ready(stored: dict[str, Any]) -> Ready:
     x, terms = stored.pop("x"), Terms.from_arrays(stored.pop("terms"))
     return Block(terms, **stored), x
-
-
-def _write(group: h5py.Group, tree: Mapping[str, Any]) -> None:
-    for key, value in tree.items():
-        if isinstance(value, Mapping):
-            _write(group.create_group(key), value)
-        else:
-            group[key] = value
-
-
-def _read(node: Any) -> Any:
-    if isinstance(node, h5py.Group):
-        return {key: _read(child) for key, child in node.items()}
-    value = node[()]
-    return value.decode() if isinstance(value, bytes) else value

@@ -9,13 +9,16 @@ import numpy as np
 from ssgl_omics.design.terms import Curves, Terms
 from ssgl_omics.hooks.basis import CheckedBasis, State
 
-_ROUNDING = 1e-9  # of a product's size: what is left of one that the main effects explain
+_ROUNDING = 1e-9  # A product is dropped if the main effects leave less than this share of it.
 
 
 class Surfaces(Terms):
-    """`basis` is that of the main effects, and the factors use it at the df `state["df"]`.
+    """Interactions, as the products of two columns' terms less their fit on both main effects.
 
-    The state holds each side's basis states under "main0/", "factor1/" and so on.
+    `basis` is that of the main effects. The factors of the products use it with the df
+    ``state["df"]``. The state holds each column's fitted bases under "main0/", "factor1/" and so
+    on, the products' "mean", their regression on the main effects as "overlap", and a mask "real"
+    of the products of which something is left.
     """
 
     kind = "surfaces"
@@ -69,6 +72,7 @@ class Surfaces(Terms):
         return mains, products.reshape(len(mains), -1, values.shape[1])
 
     def _side(self, role: str, side: int, values: np.ndarray) -> np.ndarray:
+        """Return the centred terms of each pair's first or second column, as "main" or "factor"."""
         assert self.basis is not None
         basis = self.basis if role == "main" else replace(self.basis, df=int(self.state["df"][0]))
         curves = Curves(self.labels, self.columns[:, [side]], self._state_of(role, side), basis)
@@ -102,7 +106,7 @@ class SurfacesWithMains(Surfaces):
         return np.hstack([self.columns.repeat(each, axis=1), owner]), np.hstack([main_terms, term])
 
     def split(self, names: list[Hashable]) -> list[tuple[Terms, slice]]:
-        """The two main effects and the pure interaction, each with its place among the terms."""
+        """Return both main effects and the pure interaction, each with its place in the terms."""
         each = self.main_width
         pieces: list[tuple[Terms, slice]] = []
         for side in (0, 1):

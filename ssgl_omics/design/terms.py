@@ -12,9 +12,10 @@ from ssgl_omics.hooks.basis import CheckedBasis, State
 
 @dataclass(frozen=True)
 class Terms:
-    """`columns` (groups, k) says which inputs each group reads. `state` has a row per group.
+    """The raw terms of several groups of equal width, before they are orthonormalized.
 
-    Throughout the design, `values` is (input columns, samples).
+    `columns` (groups, k) says which inputs each group reads. Each array in `state` has a row for
+    each group. Throughout the design, `values` is (input columns, samples).
     """
 
     labels: list[Hashable]
@@ -28,21 +29,23 @@ class Terms:
         Terms._kinds[cls.kind] = cls
 
     def expand(self, values: np.ndarray) -> np.ndarray:
-        """Return (groups, terms, samples)."""
+        """Return the terms at `values`, as (groups, terms, samples)."""
         raise NotImplementedError
 
     def slots(self, width: int, spare: int) -> tuple[np.ndarray, np.ndarray]:
-        """Whose coefficient each weight is, and which of that owner's.
+        """Return where each weight goes in `coef_`: its owner, and its place among the owner's.
 
-        An owner is an input column, or a number from `spare` on for a group that is none.
+        An owner is an input column. A group that belongs to no single column, such as an
+        interaction, is its own owner, numbered from `spare`.
         """
         return self.columns, np.zeros_like(self.columns)
 
     def per_slot(self, weights: np.ndarray) -> np.ndarray:
+        """Turn the weights of the terms into the entries of `coef_` that `slots` places."""
         return weights
 
     def split(self, names: list[Hashable]) -> list[tuple["Terms", slice]]:
-        """The groups that these hold and bring into the model, each with its place in the terms."""
+        """Return the groups that these groups hold, each with its place in the terms."""
         return [(self, slice(None))]
 
     def take(self, rows: np.ndarray) -> Self:
@@ -51,7 +54,7 @@ class Terms:
         return replace(self, labels=labels, columns=self.columns[rows], state=state)
 
     def to_arrays(self) -> dict[str, Any]:
-        # Positions as keys: a plugin's own names need not be valid in HDF5.
+        # Positions serve as keys, since a plugin's own names need not be valid in HDF5.
         state = {str(position): value for position, value in enumerate(self.state.values())}
         about = {
             "kind": self.kind,
@@ -75,7 +78,7 @@ def _plain(value: Any) -> Any:
 
 
 def _rows(values: np.ndarray, at: np.ndarray) -> np.ndarray:
-    """Without a copy where they stand side by side."""
+    """Return ``values[at]``, without a copy if the rows are adjacent."""
     return values[at[0] : at[-1] + 1] if len(at) and (np.diff(at) == 1).all() else values[at]
 
 

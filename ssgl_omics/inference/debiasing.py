@@ -5,7 +5,7 @@ its covariance ``sigma2 (Z X')^-1 Z Z' (X Z')^-1``.
 """
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
 
@@ -30,12 +30,22 @@ from ssgl_omics.solver.nodewise import Nodewise, exact_residuals
 _GROUPS_PER_TASK = 50
 
 
-_Estimate = Estimate  # the name in pickles
+_Estimate = Estimate  # The first release pickled it under this name.
 
 
 @dataclass(frozen=True, repr=False)
 class Debiased:
-    """What `debias` returns. `sigma2` is the noise variance, on `df` degrees of freedom."""
+    """De-biased estimates with their intervals and tests, as `debias` returns them.
+
+    Attributes
+    ----------
+    coefficients, groups
+        Tables with a row for each coefficient, and for each penalized group.
+    level
+        The coverage of the intervals and bands.
+    sigma2, df
+        The estimated noise variance, and its degrees of freedom.
+    """
 
     level: float
     sigma2: float
@@ -47,9 +57,9 @@ class Debiased:
 
     @cached_property
     def coefficients(self) -> pd.DataFrame:
-        """One row per entry of `coef_`. A constant or collinear term has no standard error.
+        """A row for each entry of `coef_`. A constant or collinear term has no standard error.
 
-        The `p_value` is discounted as its group's is; the interval assumes normal noise.
+        The `p_value` is adjusted for outliers as its group's is. The interval assumes normal noise.
         """
         positions, owners = self._layout.positions
         estimate, se = np.zeros(len(owners)), np.full(len(owners), np.nan)
@@ -104,9 +114,20 @@ class Debiased:
         return pd.DataFrame(columns, index=label_index(layout.labels[N_FREE:]))
 
     def band(self, label: Hashable, x: Any = None) -> pd.DataFrame:
-        """A column's de-biased curve with its pointwise band, at `x` or over the training range.
+        """Return a column's de-biased curve with its pointwise confidence band.
 
         The band is not widened for having picked the curve from among many, nor for near copies.
+
+        Parameters
+        ----------
+        label
+            The column.
+        x
+            The values at which to evaluate it. By default, 200 that span the training range.
+
+        Returns
+        -------
+        A table with the columns ``x``, ``estimate``, ``lower`` and ``upper``.
         """
         labels = self._layout.labels
         g = labels.index(label, N_FREE) if label in labels[N_FREE:] else None
@@ -117,11 +138,10 @@ class Debiased:
             raise InputError(f"{label!r} is no curve of one column, so it has no band.")
         low, high = self._ranges[block.terms.columns[0, 0]]
         x = np.linspace(low, high, 200) if x is None else np.asarray(x, dtype=float).ravel()
-        alone = replace(block, terms=replace(block.terms, columns=np.zeros((1, 1), int)))
-        design, (coef, covariance) = alone.project(x[None, :]), self._estimates[g]
+        design, (coef, covariance) = block.detached().project(x[None, :]), self._estimates[g]
         estimate = coef @ design
-        reach = self._multiplier * np.sqrt(np.sum(design * (covariance @ design), axis=0))
-        bounds = {"lower": estimate - reach, "upper": estimate + reach}
+        margin = self._multiplier * np.sqrt(np.sum(design * (covariance @ design), axis=0))
+        bounds = {"lower": estimate - margin, "upper": estimate + margin}
         return pd.DataFrame({"x": x, "estimate": estimate, **bounds})
 
     def _tested(self, g: int) -> Recheck:
@@ -129,6 +149,7 @@ class Debiased:
 
     @property
     def _multiplier(self) -> float:
+        """The number of standard errors from an estimate to either end of its interval."""
         return float(stats.t.isf((1 - self.level) / 2, self.df))
 
 
@@ -141,17 +162,26 @@ def debias(
     penalty: float | None = None,
     n_jobs: int | None = -1,
 ) -> Debiased:
-    """Remove the penalty's bias from a fitted Gaussian `model`, given its training data.
-
-    The result has the tables `coefficients` and `groups`, and the method `band`.
+    """Remove the penalty's bias from a Gaussian fit, and give intervals and tests.
 
     Parameters
     ----------
+    model
+        A fitted estimator with the Gaussian family.
+    X, y
+        The data that it was fitted to.
     level
         The coverage of the intervals and bands.
     penalty
-        Of the nodewise lasso, on columns of variance 1; by default ``0.5 sqrt(2 log(p) / n)``.
-        Zero gives least squares, and needs more samples than coefficients.
+        That of the nodewise lasso, on columns of variance 1; by default
+        ``0.5 sqrt(2 log(p) / n)``. Zero gives least squares, which needs more samples than
+        coefficients.
+    n_jobs
+        The number of threads; -1 uses every core.
+
+    Returns
+    -------
+    An object with the tables `coefficients` and `groups`, and the method `band`.
     """
     if reason := why_not(family_named(getattr(model, "family", "gaussian")), Grouping()):
         raise InputError(reason)
@@ -160,6 +190,7 @@ def debias(
 
 
 def why_not(family: type[Outcome], grouping: Grouping) -> str:
+    """Explain why such a model cannot be de-biased. Return an empty string if it can."""
     if not family.least_squares:
         return f"De-biased intervals and tests need a Gaussian response, not {family.family}."
     return grouping.why_no_tests
@@ -174,7 +205,10 @@ def infer(
     penalty: float | None = None,
     n_jobs: int | None = -1,
 ) -> Debiased:
-    """With `only`, just those groups are estimated, and nothing but their bands is valid."""
+    """De-bias `predictor`, which was fitted to `data`.
+
+    With `only`, just those groups are estimated, and nothing but their bands is valid.
+    """
     if reason := why_not(type(data.outcome), grouping):
         raise InputError(reason)
     checks.positive("level", level, below=1)
@@ -196,11 +230,11 @@ def infer(
     sigma2, estimates, rechecks = residual @ residual / df, {}, {}
     for g, z in zip(wanted.tolist(), _residuals(groups, wanted, penalty, n_jobs), strict=True):
         x = groups.x[groups.starts[g] : groups.starts[g + 1], : data.n]
-        unexplained = residual + effects.get(layout.labels[g], 0)
-        estimates[g] = Estimate.of(z, x, unexplained, sigma2)
+        partial_residual = residual + effects.get(layout.labels[g], 0)
+        estimates[g] = Estimate.of(z, x, partial_residual, sigma2)
         if only is None:
             rechecks[g] = recheck(
-                estimates[g], groups, layout.labels, g, z, unexplained, sigma2, df
+                estimates[g], groups, layout.labels, g, z, partial_residual, sigma2, df
             )
     values = data.inputs.filled().values
     ranges = np.column_stack([values.min(axis=1), values.max(axis=1)])
@@ -210,6 +244,7 @@ def infer(
 def _residuals(
     groups: Groups, wanted: np.ndarray, penalty: float | None, n_jobs: int | None
 ) -> list[np.ndarray]:
+    """Return the nodewise residuals of each group in `wanted`."""
     if penalty is None:
         penalty = 0.5 * np.sqrt(2 * np.log(max(len(groups.x) - 1, 2)) / groups.n)
     if penalty == 0:

@@ -20,12 +20,12 @@ from ssgl_omics.models.folds import shuffled_ranks, unit_numbers
 from ssgl_omics.models.threads import run_all
 from ssgl_omics.models.training import read_again
 from ssgl_omics.models.tuned import Tuned
-from ssgl_omics.solver.ladder import replay
+from ssgl_omics.solver.ladder import refit_ladder
 from ssgl_omics.solver.penalty import Prior
 
 FRACTION = 2 / 3
 _TOL = 1e-4
-_RELATED, _NEARLY_THE_SAME = 0.6, 0.9  # absolute correlations
+_RELATED, _NEARLY_THE_SAME = 0.6, 0.9  # These are absolute correlations.
 _MOST_STAND_INS = 5
 
 
@@ -41,18 +41,28 @@ def stability(
     n_jobs: int | None = -1,
     random_state: Any = 0,
 ) -> pd.Series:
-    """Refit a fitted `model` on subsamples of its data; return each group's selection frequency.
+    """Refit a model on subsamples of its data, and return each group's selection frequency.
 
-    The bases are learned again. The noise level stays as fitted, and the penalty grows as
-    1 / sqrt(samples), as chance does. If cross-validation chose the empty model, every frequency
-    is zero.
+    The bases are learned again. The noise level stays as fitted, and the penalty grows as 1 /
+    sqrt(samples), as the scores of groups without an effect do. If cross-validation chose the empty
+    model, every frequency is zero.
 
     Parameters
     ----------
+    model
+        A fitted `SSGL`, `SSGLCV`, `GroupLasso` or `GroupLassoCV`.
+    X, y, offset
+        The data that it was fitted to.
+    n_subsamples
+        The number of refits.
     fraction
         The share of the samples in each subsample, drawn without replacement.
     groups
         A label per sample, such as the donor. Samples with one label are drawn together.
+    n_jobs
+        The number of threads; -1 uses every core. The result does not depend on it.
+    random_state
+        The seed of the subsamples.
 
     Returns
     -------
@@ -68,13 +78,14 @@ def stability(
 
 
 def draw(data: Data, count: int, fraction: float, groups: Any, seed: Any) -> list[np.ndarray]:
+    """Return the rows of `count` stratified subsamples, each of which can be fitted."""
     if not is_count(count):
         raise InputError(f"The number of subsamples must be a whole number from 1, not {count!r}.")
     checks.positive("fraction", fraction, below=1)
     units, rng = unit_numbers(groups, data.n), check_random_state(seed)
     subsamples = []
     for _ in range(20 * count):
-        # Evenly spaced along the strata, which keeps them in proportion.
+        # Systematic sampling along the sorted strata keeps them in proportion.
         steps = shuffled_ranks(units, data.outcome, rng) * fraction + rng.uniform()
         rows = np.flatnonzero(np.floor(steps + fraction) > np.floor(steps))
         if len(rows) >= 3 and not data.outcome.samples(rows).flaw:
@@ -92,7 +103,10 @@ def frequencies(
     subsamples: Sequence[np.ndarray],
     n_jobs: int | None,
 ) -> pd.Series:
-    """`priors` lead up to the fitted model; with none, nothing is selected."""
+    """Return how often each group is selected in `subsamples`, as `stability` describes.
+
+    `priors` are the rungs that led to the fitted model. With none, nothing is selected.
+    """
     tasks = [partial(_refit, data, grouping, priors, rows) for rows in subsamples]
     picks = run_all(tasks, n_jobs, "Refitting on subsamples") if priors else []
     counts = Counter(label for pick in picks for label in pick)
@@ -107,17 +121,26 @@ def frequencies(
 def _refit(
     data: Data, grouping: Grouping, priors: Sequence[Prior], rows: np.ndarray
 ) -> set[Hashable]:
+    """Return the labels of the groups that a fit to the samples `rows` selects."""
     layout, solver = data.samples(rows).solver(grouping)
-    return {held for _, held in layout.brought_in(replay(solver, priors, data.n, _TOL).active)}
+    return {
+        held
+        for _, held in layout.contained_groups(refit_ladder(solver, priors, data.n, _TOL).active)
+    }
 
 
 def _by_column(data: Data, labels: dict[Hashable, None]) -> bool:
+    """Return whether every penalized column is a group of its own name."""
     return all(data.inputs.names[column] in labels for column in data.inputs.penalized)
 
 
 def _stand_ins(
     data: Data, selected: Sequence[Hashable], picks: Sequence[set[Hashable]]
 ) -> dict[Hashable, list[tuple[Hashable, float]]]:
+    """Return the correlated columns that could replace each selected one.
+
+    `picks` are the groups that each subsample selected.
+    """
     inputs = data.inputs.filled()
     names, z = [inputs.names[at] for at in inputs.penalized], inputs.values[inputs.penalized]
     z -= z.mean(axis=1, keepdims=True)

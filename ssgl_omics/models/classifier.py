@@ -93,22 +93,64 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         return np.linalg.norm([model.feature_importances_ for model in self.estimators_], axis=0)
 
     def decision_function(self, X: Any) -> np.ndarray:
-        """Return each class's log odds against the rest, or of two those of ``classes_[1]``."""
+        """Return the log odds of each class against the rest.
+
+        Parameters
+        ----------
+        X
+            New samples, with the columns of the fit.
+
+        Returns
+        -------
+        An array (samples, classes). With two classes, only the log odds of ``classes_[1]``.
+        """
         check_is_fitted(self, "estimators_")
         log_odds = [model._checked_linear(X, None) for model in self.estimators_]
         return np.column_stack(log_odds) if log_odds[1:] else log_odds[0]
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """Return the probabilities against the rest (samples, classes), scaled to add up to 1."""
+        """Return each class's probability against the rest, scaled so that they add up to 1.
+
+        Parameters
+        ----------
+        X
+            New samples, with the columns of the fit.
+
+        Returns
+        -------
+        An array (samples, classes), in the order of `classes_`.
+        """
         return softmax(log_expit(self._log_odds(X)), axis=1)
 
     def predict(self, X: Any) -> np.ndarray:
-        """Return each sample's most probable class."""
+        """Return each sample's most probable class.
+
+        Parameters
+        ----------
+        X
+            New samples, with the columns of the fit.
+
+        Returns
+        -------
+        One of `classes_` for each sample.
+        """
         best = self._log_odds(X).argmax(axis=1)
         return self.classes_[best]
 
     def score(self, X: Any, y: Any, sample_weight: Any = None) -> float:
-        """Return the accuracy."""
+        """Return the accuracy.
+
+        Parameters
+        ----------
+        X, y
+            New samples, and their true classes.
+        sample_weight
+            A weight for each sample.
+
+        Returns
+        -------
+        The share of the samples whose class is predicted correctly.
+        """
         checks.same_sample_order(X, y)
         return float(super().score(X, y, sample_weight))
 

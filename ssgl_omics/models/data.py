@@ -16,7 +16,7 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
 from ssgl_omics.models.shared_designs import shared
 from ssgl_omics.solver.groups import Groups
-from ssgl_omics.solver.ladder import strengths
+from ssgl_omics.solver.ladder import screening_scores
 from ssgl_omics.solver.modes import Mode, Path, Solver
 
 _SEPARATED = 1e-6  # Below this deviance per sample, the outcome is predicted perfectly.
@@ -71,7 +71,7 @@ class Data:
     def _rank(self, terms: Iterable[Terms | Ready], count: int) -> tuple[list[Ready], list[int]]:
         """Build `terms`, and return them with the input columns of the `count` strongest."""
         layout, groups = build_design(self.inputs.filled(), terms, self.orthonormalizer)
-        strength = strengths(self._solver_on(groups), count).round(9)
+        strength = screening_scores(self._solver_on(groups), count).round(9)
         order = np.lexsort((groups.precedence, -strength))[:count]
         position = {name: at for at, name in enumerate(layout.names)}
         real = [g for g in order if g >= N_FREE and layout.sizes[g]]

@@ -20,11 +20,23 @@ from ssgl_omics.solver.modes import Solver
 
 @dataclass(eq=False, repr=False)
 class GroupLasso(GroupRegressor):
-    """Minimizes ``|y - X b|^2 / 2n + alpha sum_g sqrt(m_g) |X_g b_g| / sqrt(n)``.
+    """The group lasso at a given penalty.
 
-    X_g is group g, centred, and m_g its rank, so `alpha` is the lambda of R's grpreg. Other
-    families have half their deviance in place of half the squared error. The other
-    parameters and the fitted attributes are as in `SSGL`.
+    It minimizes ``|y - X b|^2 / 2n + alpha sum_g sqrt(m_g) |X_g b_g| / sqrt(n)``, where X_g is
+    group g, centred, and m_g its rank. Other families have half their deviance in place of half the
+    squared error.
+
+    Parameters
+    ----------
+    alpha
+        The penalty, which is the lambda of R's grpreg. Zero gives the unpenalized fit.
+    groups, tol, family, unpenalized, orthonormalizer, impute, clip
+        As in `SSGL`.
+
+    Attributes
+    ----------
+    selected_, norms_, coef_, intercept_, sigma2_, converged_, n_iter_, dropped_, findings_
+        As in `SSGL`.
     """
 
     alpha: float = 0.1
@@ -61,10 +73,22 @@ class GroupLassoCV(Tuned, GroupRegressor):
     Parameters
     ----------
     alphas
-        The penalties, or how many to space geometrically from the smallest that selects nothing
-        down to `min_ratio` of it.
+        The penalties, or how many to space geometrically from the smallest that selects nothing.
+    min_ratio
+        If `alphas` is a count, the last penalty over the first.
+    cv, rule, n_jobs, random_state
+        As in `SSGLCV`, except that the rules give the number of groups no cost of its own.
+    groups, tol, family, unpenalized, orthonormalizer, impute, clip
+        As in `SSGL`.
 
-    The rest is as in `SSGLCV`. The chosen penalty is `alpha_`.
+    Attributes
+    ----------
+    alpha_
+        The chosen penalty.
+    cv_results_, best_index_, cv_error_, df_
+        As in `SSGLCV`.
+    selected_, norms_, coef_, intercept_, path_, path_norms_, converged_, findings_
+        As in `SSGL`.
     """
 
     cv: Any = 10

@@ -1,6 +1,6 @@
 """Runs the sampler's chains side by side, until they agree."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -8,104 +8,110 @@ from scipy import sparse
 
 from ssgl_omics.models.posterior_model import Problem
 from ssgl_omics.models.threads import run_all
-from ssgl_omics.sampler.chain import SWEEPS, Chain, Tally, new_chain, new_draws, new_tally
-from ssgl_omics.sampler.prior import Beliefs
-from ssgl_omics.sampler.space import Space
+from ssgl_omics.sampler.chain import (
+    SWEEPS,
+    RunningSums,
+    new_chain,
+    new_draws,
+    new_sums,
+)
 from ssgl_omics.sampler.sweeps import sweep
 from ssgl_omics.solver.cancel import checkpoint
 from ssgl_omics.support.progress import progress
 
 N_CHAINS = 4
 MOST_SWEEPS = 40_000
-_PRECISE = 0.012  # the largest standard error of a probability at which sampling stops
-_ROUND = 256  # sweeps of each chain between two looks at the probabilities
+_TARGET_ERROR = 0.012  # Sampling stops once no probability has a larger Monte Carlo standard error.
+_ROUND = 256  # Each chain makes at least this many sweeps between two checks of that error.
 _WARM_UP = (16, 16, 32)
+# At least this many groups are updated in every sweep, and the rest in one sweep of _STRIDE.
 _N_LIKELY, _STRIDE = 128, 16
-_VALUES_PER_CALL = 1e9  # of the design, between two looks at Ctrl-C
+_VALUES_PER_CALL = 1e9  # One compiled call reads about this many values of the design.
 
 
-@dataclass
 class _Runner:
-    """One chain with its own stream of seeds, so that threads cannot matter."""
+    """One chain with its own stream of seeds, so that the result does not depend on threads."""
 
-    space: Space
-    beliefs: Beliefs
-    bounds: np.ndarray
-    chain: Chain
-    seeds: np.random.Generator
-    tally: Tally
-    kept: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = field(default_factory=list)
+    def __init__(self, problem: Problem, seeds: np.random.Generator) -> None:
+        self.problem, self.seeds = problem, seeds
+        self.chain = new_chain(problem.design, problem.prior, problem.start)
+        self.discard_draws()
+
+    def discard_draws(self) -> None:
+        self.sums = new_sums(self.problem.design)
+        self.kept: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
 
     def run(self, order: np.ndarray, n_likely: int, count: int) -> None:
-        model = self.space, self.beliefs, self.bounds, self.chain, self.tally
-        most = max(int(_VALUES_PER_CALL * _STRIDE / self.space.x.size), 1)
+        """Make `count` sweeps, in calls that are short enough for Ctrl-C to be seen."""
+        design = self.problem.design
+        model = design, self.problem.prior, self.problem.bounds, self.chain, self.sums
+        most = max(int(_VALUES_PER_CALL * _STRIDE / design.x.size), 1)
         while count:
             checkpoint()
-            draws, seed = new_draws(self.space), int(self.seeds.integers(2**32))
+            draws, seed = new_draws(design), int(self.seeds.integers(2**32))
             count -= sweep(*model, draws, order, n_likely, _STRIDE, min(count, most), seed)
             entries, values = draws.used
             used = draws.sweeps[:entries], draws.groups[:entries], draws.coef[:values]
             self.kept.append((used[0].copy(), used[1].copy(), used[2].copy()))
 
-    def forget(self) -> None:
-        self.tally, self.kept = new_tally(self.space), []
-
 
 @dataclass(frozen=True)
 class Posterior:
-    """`tally` sums all chains. In the draw `draws[i]`, the group `groups[i]` acts.
+    """The draws of all chains.
 
-    `coef` packs those groups' coefficients. `gap` is the largest standard error of a probability,
-    judged by how far the chains differ.
+    The group `groups[i]` is included in the draw `draws[i]`, and `coef` packs those groups'
+    coefficients. `standard_error` is the largest Monte Carlo standard error of an inclusion
+    probability, estimated from the differences between the chains.
     """
 
-    tally: Tally
+    sums: RunningSums
     draws: np.ndarray
     groups: np.ndarray
     coef: np.ndarray
-    gap: float
+    standard_error: float
 
     @property
     def n_draws(self) -> int:
-        return int(self.tally.totals[SWEEPS])
+        return int(self.sums.totals[SWEEPS])
 
-    def acts(self) -> sparse.csr_array:
-        """(groups, draws): 1 where the group acts."""
+    def inclusions(self) -> sparse.csr_array:
+        """Return a matrix (groups, draws) that is 1 where the group is included."""
         entries = np.ones(len(self.groups), np.int32), (self.groups, self.draws)
-        return sparse.csr_array(entries, shape=(len(self.tally.acting), self.n_draws))
+        return sparse.csr_array(entries, shape=(len(self.sums.included), self.n_draws))
 
 
 def sample(problem: Problem, n_sweeps: int | None, seed: int, n_jobs: int | None) -> Posterior:
-    """`n_sweeps` is over all chains. With None, sampling goes on until it is precise."""
-    space, beliefs, bounds, start = problem.space, problem.beliefs, problem.bounds, problem.start
-    runners = [
-        _Runner(space, beliefs, bounds, new_chain(space, beliefs, start), seeds, new_tally(space))
-        for seeds in np.random.default_rng(seed).spawn(N_CHAINS)
-    ]
-    each, heat = -(-(n_sweeps or MOST_SWEEPS) // N_CHAINS), np.zeros(len(space.can_bend))
+    """Draw from the posterior, with `n_sweeps` sweeps over all chains after a warm-up.
+
+    With None, sampling goes on until the posterior inclusion probabilities (`pip`) are precise.
+    """
+    runners = [_Runner(problem, seeds) for seeds in np.random.default_rng(seed).spawn(N_CHAINS)]
+    each, pip = -(-(n_sweeps or MOST_SWEEPS) // N_CHAINS), np.zeros(len(problem.is_curve))
 
     def advance(count: int) -> np.ndarray:
-        # The groups that have been likely so far are visited more often.
-        order = np.argsort(-heat, kind="stable")
-        n_likely = min(max(_N_LIKELY, int(4 * heat.sum())), len(heat))
+        # The groups that have been probable so far are updated more often.
+        order = np.argsort(-pip, kind="stable")
+        n_likely = min(max(_N_LIKELY, int(4 * pip.sum())), len(pip))
         run_all([partial(one.run, order, n_likely, count) for one in runners], n_jobs, None)
-        return np.array([one.tally.acting / np.maximum(one.tally.visits, 1) for one in runners])
+        return np.array([one.sums.included / np.maximum(one.sums.visits, 1) for one in runners])
 
     with progress("Sampling the posterior", each) as update:
         for count in _WARM_UP:
-            heat = advance(count).mean(axis=0)
-        early, done = heat, 0
+            pip = advance(count).mean(axis=0)
+        early, done = pip, 0
         for one in runners:
-            one.forget()
+            one.discard_draws()
         while done < each:
             count = min(max(_ROUND, done // 4), each - done)
             by_chain, done = advance(count), done + count
-            heat = np.maximum(by_chain.mean(axis=0), early * _ROUND / (_ROUND + done))
-            gap = float(by_chain.std(axis=0, ddof=1).max() / np.sqrt(N_CHAINS))
+            pip = np.maximum(by_chain.mean(axis=0), early * _ROUND / (_ROUND + done))
+            standard_error = float(by_chain.std(axis=0, ddof=1).max() / np.sqrt(N_CHAINS))
             update(done)
-            if n_sweeps is None and gap < _PRECISE:
+            if n_sweeps is None and standard_error < _TARGET_ERROR:
                 break
     kept = [(at + k * done, *rest) for k, one in enumerate(runners) for at, *rest in one.kept]
-    tally = Tally(*(np.sum(each, 0) for each in zip(*(one.tally for one in runners), strict=True)))
+    sums = RunningSums(
+        *(np.sum(each, 0) for each in zip(*(one.sums for one in runners), strict=True))
+    )
     draws, groups, coef = map(np.concatenate, zip(*kept, strict=True))
-    return Posterior(tally, draws, groups, coef, gap)
+    return Posterior(sums, draws, groups, coef, standard_error)

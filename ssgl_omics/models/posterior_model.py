@@ -1,122 +1,183 @@
-"""Sets the sampler's problem up from training data, and reads its posterior mean back."""
+"""Builds the sampler's problem from the training data, and computes the posterior mean."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE, Layout
-from ssgl_omics.design.lines import lines_first
+from ssgl_omics.design.terms import Curves
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
 from ssgl_omics.models.data import Data
-from ssgl_omics.sampler.chain import SWEEPS, Tally
-from ssgl_omics.sampler.prior import Beliefs
-from ssgl_omics.sampler.space import Space, new_space
+from ssgl_omics.sampler.chain import SWEEPS, Hyperparameters, RunningSums
+from ssgl_omics.sampler.design import RotatedDesign, rotate_design
+from ssgl_omics.solver.groups import Groups
 
-BELIEFS = Beliefs(
-    scales=np.array([0.1, 0.5, 3.0]),
-    scale_counts=np.ones(3),
-    acting=(1.0, 0.35),
-    bending=(0.1, 0.9),  # a first bend is more often an outlier; further ones are easier to believe
-    background_bend=0.1,
-    weak_scale=0.015,
-    weak=(1.0, 30.0),
-    backgrounds=np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99]),
-    background_odds=np.array([4.0, *[1] * 10]),
+GAUSSIAN_PRIOR = Hyperparameters(
+    slab_variances=np.array([0.1, 0.5, 3.0]),
+    slab_concentrations=np.ones(3),
+    inclusion=(1.0, 0.35),
+    # A first nonlinear effect is often an outlier. Once there is one, others are more plausible.
+    nonlinearity=(0.1, 0.9),
+    background_nonlinear=0.1,
+    weak_variance=0.015,
+    weak_inclusion=(1.0, 30.0),
+    background_shares=np.array([0, 0.03, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9, 0.96, 0.99]),
+    background_weights=np.array([4.0, *[1] * 10]),
     tau2=(1.0, 1e-3),
 )
-# Classes and survival say little about shapes. And a latent response that one gene may explain
-# follows that gene, so that the chains never leave it.
-LATENT_BELIEFS = BELIEFS._replace(
-    scales=np.array([0.03, 0.1, 0.3]), bending=(1.0, 9.0), background_bend=0.0, tau2=(2.0, 0.5)
+# Classes and survival say little about shapes. The slab is narrower too: under a wide one, the
+# latent response comes to follow one gene, and the chains never leave that gene.
+LATENT_PRIOR = GAUSSIAN_PRIOR._replace(
+    slab_variances=np.array([0.03, 0.1, 0.3]),
+    nonlinearity=(1.0, 9.0),
+    background_nonlinear=0.0,
+    tau2=(2.0, 0.5),
 )
-BEND = 0.5  # a bend's prior variance over the line's
-_WHOLE_GROUP = 1.6  # the prior variance of a group that is no curve, over a line's
-_SLOPE_SPREAD = 0.5  # the prior standard deviation of the log of `_slope`
-_FREE = 25.0  # that of a covariate's coefficient; a flat one fails where classes separate
+NONLINEAR_VARIANCE = 0.5  # This is a nonlinear term's prior variance, over that of the linear one.
+# This is the total prior variance of a group that is no curve, over that of a linear term.
+_GROUP_VARIANCE = 1.6
+# This is the prior standard deviation of the logarithm of `calibrate_latent_scale`.
+_LATENT_SCALE_SD = 0.5
+# Covariates need a proper prior, since a flat one fails where they separate the classes.
+_COVARIATE_VARIANCE = 25.0
 
 
 @dataclass(frozen=True)
 class Problem:
-    """`x` is the design. The latent response lies within `bounds`, and is first set to `start`.
+    """What the sampler needs, and what it takes to express its draws in the user's terms.
 
-    `breadth` is each penalized column's variance in the background.
+    `x` is the orthonormal design, and `design` its penalized part after rotation. The latent
+    response starts at `start` and lies within `bounds`, which is empty for an observed response.
+    `background_variance` is each penalized column's variance in the background.
     """
 
     data: Data
     layout: Layout
     x: np.ndarray
     is_curve: np.ndarray
-    breadth: np.ndarray
-    space: Space
-    beliefs: Beliefs
+    background_variance: np.ndarray
+    design: RotatedDesign
+    prior: Hyperparameters
     bounds: np.ndarray
     start: np.ndarray
 
     @classmethod
     def of(cls, data: Data, grouping: Grouping, background: bool) -> Self:
         layout, groups = data.design(grouping)
-        layout, is_curve = lines_first(layout, groups, data.inputs.filled().values)
+        layout, is_curve = _linear_term_first(layout, groups, data.inputs.filled().values)
         is_curve, sizes = is_curve[N_FREE:], layout.sizes[N_FREE:]
         if not sizes.any():
             raise InputError("No penalized column varies, so there is nothing to select.")
         bounds = (data.outcome.latent_bounds() - data.shift) / data.scale
         of_curve, size = np.repeat(is_curve, sizes), np.repeat(sizes, sizes)
         is_line = np.isin(np.arange(sizes.sum()), np.cumsum(sizes) - sizes)
-        shape = np.where(of_curve, np.where(is_line, 1, BEND), np.minimum(_WHOLE_GROUP / size, 1))
+        relative_variance = np.where(
+            of_curve,
+            np.where(is_line, 1, NONLINEAR_VARIANCE),
+            np.minimum(_GROUP_VARIANCE / size, 1),
+        )
         observed = data.outcome.least_squares
-        beliefs = _beliefs(groups.n_penalized, background, observed, bounds)
-        breadth = np.where(is_line, 1, beliefs.background_bend) * of_curve
-        space, breadth = new_space(
+        prior = _prior_for(groups.n_penalized, background, observed, bounds)
+        background_variance = np.where(is_line, 1, prior.background_nonlinear) * of_curve
+        design, background_variance = rotate_design(
             groups,
-            shape,
+            relative_variance,
             is_curve & (sizes > 1),
-            (breadth if is_curve.any() else 1 / size) * background,
-            beliefs.backgrounds,
-            np.inf if observed else _FREE,
+            (background_variance if is_curve.any() else 1 / size) * background,
+            prior.background_shares,
+            np.inf if observed else _COVARIATE_VARIANCE,
         )
         low, high = bounds
         start = np.where(np.isinf(high), low + 0.5, low)
         start = np.where(np.isinf(low), np.minimum(high - 0.5, 0), start)
         x = groups.x[:, : data.n]
-        return cls(data, layout, x, is_curve, breadth, space, beliefs, bounds, start)
+        bounds = np.empty((2, 0)) if observed else bounds
+        return cls(data, layout, x, is_curve, background_variance, design, prior, bounds, start)
 
-    def mean_coefficients(self, tally: Tally) -> tuple[np.ndarray, float]:
-        """Of the design, on the family's scale; and that scale's step for one of the latent's."""
-        data, space, count = self.data, self.space, tally.totals[SWEEPS]
-        free, x = self.x[: space.n_free], self.x[space.n_free :]
-        along = space.x[:, space.n_free : len(tally.pull)]
-        broad = self.breadth * (along @ tally.pull[space.n_free :].astype(np.float32))
-        coef = (tally.coef + broad) / count
-        latent = tally.latent / count
+    def mean_coefficients(self, sums: RunningSums) -> tuple[np.ndarray, float]:
+        """Return the posterior mean of the design columns' coefficients, on the family's scale.
+
+        Also return the factor that takes the latent response to that scale.
+        """
+        data, design, count = self.data, self.design, sums.totals[SWEEPS]
+        free, x = self.x[: design.n_free], self.x[design.n_free :]
+        along = design.x[:, design.n_free : len(sums.background_residual)]
+        background = self.background_variance * (
+            along @ sums.background_residual[design.n_free :].astype(np.float32)
+        )
+        coef = (sums.coef + background) / count
+        latent = sums.latent / count
         coef = np.concatenate([free @ (latent - coef @ x) / data.n, coef])
-        unit = data.scale if data.outcome.least_squares else _slope(data.outcome, tally.forecasts)
+        unit = (
+            data.scale
+            if data.outcome.least_squares
+            else calibrate_latent_scale(data.outcome, sums.loo_moments)
+        )
         coef *= unit
         coef[0] = 0.0 if data.outcome.timed else coef[0] + data.shift
         return coef, unit
 
 
-def _slope(outcome: Outcome, forecasts: np.ndarray) -> float:
-    """The linear predictor's step for one of the latent mean, as fits left-out samples best.
+def calibrate_latent_scale(outcome: Outcome, loo_moments: np.ndarray) -> float:
+    """Return the factor that turns latent means into log odds or log hazards.
 
-    Real classes lie further apart than the halves of a normal, and hazards are not a normal's.
+    It minimizes the leave-one-out deviance, under a log-normal prior around the theoretical factor.
+    That factor alone fits badly: real classes lie further apart than the halves of a normal
+    distribution, and real hazards are not those of a normal.
     """
-    known = forecasts[0] > 0
-    mean, square = forecasts[1:] / np.where(known, forecasts[0], 1)
+    known = loo_moments[0] > 0
+    mean, square = loo_moments[1:] / np.where(known, loo_moments[0], 1)
     spread = np.sqrt(np.mean((square - mean**2)[known]))
     steps = np.linspace(-3, 3, 61)
-    slopes = outcome.latent_slope * np.exp(_SLOPE_SPREAD * steps) / spread
+    slopes = outcome.latent_slope * np.exp(_LATENT_SCALE_SD * steps) / spread
     return float(slopes[np.argmin(outcome.losses(np.outer(slopes, mean)).sum(axis=1) + steps**2)])
 
 
-def _beliefs(n_groups: int, background: bool, observed: bool, bounds: np.ndarray) -> Beliefs:
-    beliefs = BELIEFS if observed else LATENT_BELIEFS
-    beliefs = beliefs._replace(acting=(beliefs.acting[0], beliefs.acting[1] * n_groups))
+def _prior_for(
+    n_groups: int, background: bool, observed: bool, bounds: np.ndarray
+) -> Hyperparameters:
+    """Return the prior for `n_groups` groups and a response that is `observed` or latent."""
+    prior = GAUSSIAN_PRIOR if observed else LATENT_PRIOR
+    prior = prior._replace(inclusion=(prior.inclusion[0], prior.inclusion[1] * n_groups))
     if not background:
         none = np.zeros(1)
-        beliefs = beliefs._replace(backgrounds=none, background_odds=none + 1, weak=(0.0, 1.0))
+        prior = prior._replace(
+            background_shares=none, background_weights=none + 1, weak_inclusion=(0.0, 1.0)
+        )
     # With one threshold the latent response has no scale of its own.
     has_scale = observed or len(np.unique(bounds[np.isfinite(bounds)])) > 1
-    return beliefs if has_scale else beliefs._replace(tau2=(0.0, 0.0))
+    return prior if has_scale else prior._replace(tau2=(0.0, 0.0))
+
+
+def _linear_term_first(
+    layout: Layout, groups: Groups, values: np.ndarray
+) -> tuple[Layout, np.ndarray]:
+    """Rotate each curve's orthonormal columns in place, so that the first is its straight line.
+
+    Return the new layout, and which groups are curves. If a basis holds no straight line, the first
+    column is the closest that it has.
+    """
+    blocks, is_curve, first = [], [np.zeros(1, bool)], 1
+    for block in layout.blocks:
+        rows, first = groups.x[first : first + block.ranks.sum()], first + block.ranks.sum()
+        is_curve.append(np.full(len(block.ranks), isinstance(block.terms, Curves)))
+        if isinstance(block.terms, Curves):
+            own = np.zeros((*block.exists.shape, rows.shape[1]))
+            own[block.exists] = rows
+            line = values[block.terms.columns[:, 0]]
+            reflections = _householder(np.einsum("gjn,gn->gj", own[:, :, : groups.n], line))
+            rows[:] = (reflections @ own)[block.exists]
+            block = replace(block, maps=reflections @ block.maps)
+        blocks.append(block)
+    return Layout(blocks, layout.names), np.concatenate(is_curve)
+
+
+def _householder(directions: np.ndarray) -> np.ndarray:
+    """Return, for each row, the reflection that takes it to the first axis, up to the sign."""
+    normal = directions / np.maximum(np.linalg.norm(directions, axis=1, keepdims=True), 1e-300)
+    normal[:, 0] += np.where(normal[:, 0] < 0, -1, 1)
+    normal /= np.linalg.norm(normal, axis=1, keepdims=True)
+    return np.eye(normal.shape[1]) - 2 * normal[:, :, None] * normal[:, None, :]

@@ -28,7 +28,7 @@ def choose(rule: str, losses: np.ndarray, n_selected: np.ndarray, usable: np.nda
     return int(rows[np.lexsort((error, n_selected[rows]))[0]])
 
 
-def best_value(losses: np.ndarray, n_selected: np.ndarray, usable: np.ndarray) -> int:
+def choose_with_group_cost(losses: np.ndarray, n_selected: np.ndarray, usable: np.ndarray) -> int:
     """Return the best candidate within one paired standard error, once each group has a cost.
 
     The fewest groups will not do for SSGL: an erratic candidate has a large standard error, which

@@ -70,7 +70,7 @@ def set_fitted_prior(model: Any, fit: Fit, index: int) -> None:
     own = slab_probability(prior, replace(fit.path, modes=[mode]).norms(groups)[0], sizes)
     probability = dict(zip(fit.layout.labels[N_FREE:], own.tolist(), strict=True))
     # Under hierarchy, a main effect is at least as probable as a pair that contains it.
-    for pair, main in fit.layout.brought_in(mode.active):
+    for pair, main in fit.layout.contained_groups(mode.active):
         probability[main] = max(probability[main], probability[pair])
     values = list(probability.values())
     model.slab_probability_ = pd.Series(values, fit.labels(groups), float, "slab_probability")

@@ -30,12 +30,13 @@ from ssgl_omics.models.threads import one_blas_thread
 from ssgl_omics.models.training import read_training
 from ssgl_omics.sampler.chain import BACKGROUND_SHARE, GENE_SHARE, NOISE
 
-PREDICTION_SWEEPS = 600  # predictions settle long before probabilities do
-_DOUBTFUL = 0.05  # a standard error of a probability
+PREDICTION_SWEEPS = 600  # Predictions settle long before probabilities do.
+# The chains count as converged if no probability has a larger standard error.
+_CONVERGED_ERROR = 0.05
 
 
 def why_not(family: type[Outcome], has_offset: bool) -> str:
-    """Why there is no posterior for such an outcome, if that is so."""
+    """Explain why such an outcome has no posterior. Return an empty string if it has one."""
     if family.why_no_latent:
         return family.why_no_latent
     if has_offset:
@@ -45,7 +46,7 @@ def why_not(family: type[Outcome], has_offset: bool) -> str:
 
 @dataclass(eq=False, repr=False)
 class SpikeSlab(GroupRegressor):
-    """Each group's probability of acting, by Gibbs sampling. Nothing needs tuning.
+    """Each group's posterior inclusion probability, by Gibbs sampling. Nothing needs tuning.
 
     Parameters
     ----------
@@ -59,20 +60,22 @@ class SpikeSlab(GroupRegressor):
         standard error of about 0.01, and warns if the chains will not agree.
     n_jobs
         Threads for the chains; -1 uses every core. The result does not depend on it.
+    random_state
+        The seed of the chains.
 
     Attributes
     ----------
     probability_, curve_probability_
-        By label: that the group has an effect of its own, and that it has one which bends. The
-        second is NaN for a group that is no curve.
+        By label, the probability that the group has an effect of its own (it is included), and
+        that this effect is nonlinear. The second is NaN for a group that is no curve.
     selected_, norms_
         The labels with a probability over one half, most probable first, and the standard
         deviation of each one's mean contribution.
     credible_sets_, set_probabilities_
-        Lists of correlated groups that hold an acting one with a probability of 0.9 or more, and
-        those probabilities. A group that is sure by itself is a list of one.
+        Lists of correlated groups that hold an included one with a probability of 0.9 or more, and
+        those probabilities. A group that reaches 0.9 by itself is a list of one.
     gene_share_, background_share_
-        The acting groups' and the background's share of the variance that covariates leave.
+        The included groups' and the background's share of the variance that covariates leave.
     sigma2_
         The variance of the noise, in the units of the (latent) response.
     coef_, intercept_
@@ -89,7 +92,8 @@ class SpikeSlab(GroupRegressor):
     n_sweeps: int | None = None
     n_jobs: int | None = None
     random_state: Any = 0
-    _anchored: ClassVar[bool] = True  # the background fits each training sample a little
+    # The background fits each training sample a little; see `Cox.survival`.
+    _anchored: ClassVar[bool] = True
 
     def fit(self, X: Any, y: Any, *, offset: Any = None) -> Self:
         """Fit the model.
@@ -118,10 +122,10 @@ class SpikeSlab(GroupRegressor):
         with one_blas_thread():
             problem = Problem.of(data, grouping.disjoint(), bool(self.background))
             posterior = sample(problem, self.n_sweeps, seed, self.n_jobs)
-            unit = self._adopt_mean(problem, posterior)
-            self._adopt_groups(problem, posterior, unit)
-        self.n_sweeps_, self.chain_gap_ = posterior.n_draws, posterior.gap
-        self.converged_ = posterior.gap < _DOUBTFUL
+            unit = self._set_posterior_mean(problem, posterior)
+            self._set_inclusion(problem, posterior, unit)
+        self.n_sweeps_, self.chain_gap_ = posterior.n_draws, posterior.standard_error
+        self.converged_ = posterior.standard_error < _CONVERGED_ERROR
         if self.n_sweeps is None and not self.converged_:
             self.findings_.add(
                 "chains_disagree", sweeps=self.n_sweeps_, standard_error=self.chain_gap_
@@ -130,7 +134,21 @@ class SpikeSlab(GroupRegressor):
         return self
 
     def band(self, label: Hashable, x: Any = None, level: float = 0.95) -> pd.DataFrame:
-        """A curve's mean and pointwise band, given that it acts, at `x` or over its range."""
+        """Return a curve's posterior mean and pointwise credible band, given that it is included.
+
+        Parameters
+        ----------
+        label
+            A curve that is selected, or is the first of a credible set.
+        x
+            The values at which to evaluate it. By default, 200 that span the training range.
+        level
+            The probability within the band.
+
+        Returns
+        -------
+        A table with the columns ``x``, ``estimate``, ``lower`` and ``upper``.
+        """
         check_is_fitted(self, "predictor_")
         if label not in self._shapes:
             raise InputError(
@@ -140,7 +158,17 @@ class SpikeSlab(GroupRegressor):
         return self._shapes[label].band(x, checks.positive("level", level, below=1))
 
     def probability_of_any(self, labels: Iterable[Hashable]) -> float:
-        """That at least one of some groups acts, such as the probes of one gene."""
+        """Return the posterior probability that at least one of some groups is included.
+
+        Parameters
+        ----------
+        labels
+            The groups, such as the probes of one gene.
+
+        Returns
+        -------
+        A probability between the largest of their own and the sum of those.
+        """
         check_is_fitted(self, "predictor_")
         rows = self.probability_.index.get_indexer(labels := list(labels))  # type: ignore[arg-type]
         if (rows < 0).any():
@@ -149,12 +177,16 @@ class SpikeSlab(GroupRegressor):
         own, starts = self.probability_.to_numpy()[rows], self._acts.indptr
         draws = [self._acts.indices[starts[row] : starts[row + 1]] for row in rows]
         share = len(np.unique(np.concatenate(draws))) / self.n_sweeps_
-        return float(np.clip(share, own.max(), own.sum()))  # those are the more precise
+        # These limits are Rao-Blackwellized, and so more precise than the share of draws.
+        return float(np.clip(share, own.max(), own.sum()))
 
-    def _adopt_mean(self, problem: Problem, posterior: Posterior) -> float:
-        """Return the linear predictor's change for a unit of the latent response."""
-        data, layout, totals = problem.data, problem.layout, posterior.tally.totals
-        coef, unit = problem.mean_coefficients(posterior.tally)
+    def _set_posterior_mean(self, problem: Problem, posterior: Posterior) -> float:
+        """Set the fitted function and the variances.
+
+        Return the change in the linear predictor for one unit of the latent response.
+        """
+        data, layout, totals = problem.data, problem.layout, posterior.sums.totals
+        coef, unit = problem.mean_coefficients(posterior.sums)
         parts = layout.parts(coef, np.arange(len(layout.sizes)))
         known = layout.names, data.inputs.means(), data.inputs.levels, data.ranges()
         set_fitted_function(self, layout, coef, Predictor.compact(float(coef[0]), parts, *known))
@@ -163,19 +195,20 @@ class SpikeSlab(GroupRegressor):
         self.gene_share_, self.background_share_ = float(genes), float(background)
         return unit
 
-    def _adopt_groups(self, problem: Problem, posterior: Posterior, unit: float) -> None:
-        tally, labels = posterior.tally, label_index(problem.layout.labels[N_FREE:])
-        acting, bending = np.array([tally.acting, tally.bending]) / np.maximum(tally.visits, 1)
-        bending = np.where(problem.is_curve, bending * problem.space.can_bend, np.nan)
-        self.probability_ = pd.Series(acting, labels, name="probability")
-        self.curve_probability_ = pd.Series(bending, labels, name="curve_probability")
-        sure = np.argsort(-acting.round(6), kind="stable")[: np.sum(acting > 0.5)]
+    def _set_inclusion(self, problem: Problem, posterior: Posterior, unit: float) -> None:
+        """Set the inclusion probabilities, the selected groups, the credible sets and the bands."""
+        sums, labels = posterior.sums, label_index(problem.layout.labels[N_FREE:])
+        included, nonlinear = np.array([sums.included, sums.nonlinear]) / np.maximum(sums.visits, 1)
+        nonlinear = np.where(problem.is_curve, nonlinear * problem.design.has_nonlinear, np.nan)
+        self.probability_ = pd.Series(included, labels, name="probability")
+        self.curve_probability_ = pd.Series(nonlinear, labels, name="curve_probability")
+        selected = np.argsort(-included.round(6), kind="stable")[: np.sum(included > 0.5)]
         matrix = problem.data.inputs.filled().values[self.predictor_.positions].T
-        norms = [self.predictor_.group(label).effects(matrix.T).std() for label in labels[sure]]
-        set_selected(self, pd.Series(norms, labels[sure], float, "norm"), matrix)
-        self._acts = posterior.acts().astype(bool)
-        sets = credible_sets(problem, posterior, acting)
+        norms = [self.predictor_.group(label).effects(matrix.T).std() for label in labels[selected]]
+        set_selected(self, pd.Series(norms, labels[selected], float, "norm"), matrix)
+        self._acts = posterior.inclusions().astype(bool)
+        sets = credible_sets(problem, posterior, included)
         self.credible_sets_ = [labels[members].tolist() for members, _ in sets]
         self.set_probabilities_ = [probability for _, probability in sets]
-        shown = np.union1d(sure, [members[0] for members, _ in sets]).astype(int)
+        shown = np.union1d(selected, [members[0] for members, _ in sets]).astype(int)
         self._shapes: dict[Hashable, Shape] = shapes(problem, posterior, shown, unit)

@@ -9,13 +9,12 @@ from ssgl_omics.models import checks
 from ssgl_omics.models.attributes import set_fitted_mode
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import Data, Fit
-from ssgl_omics.models.rules import best_value, eligible_in_first_release, lacks_signal
+from ssgl_omics.models.rules import choose_with_group_cost, eligible_in_first_release, lacks_signal
 from ssgl_omics.models.search import Candidates
 from ssgl_omics.models.slab import core_of, ladder_of, prior_columns, set_fitted_prior, slab_of
 from ssgl_omics.models.tuned import Tuned
-from ssgl_omics.solver.ladder import climb
+from ssgl_omics.solver.ladder import NOISE_LEVELS, climb, search_noise
 from ssgl_omics.solver.modes import Mode, Solver
-from ssgl_omics.solver.noise_search import NOISE_LEVELS, search_noise
 
 
 @dataclass(eq=False, repr=False)
@@ -33,6 +32,8 @@ class SSGLCV(Tuned, GroupRegressor):
         Under the default, each group saved must be worth the error that it adds.
     n_jobs
         Threads for the folds; -1 uses every core. The result does not depend on it.
+    random_state
+        The seed of the folds.
     lambda0, sigma2
         Your own ladder, as in `SSGL`, and your own noise levels, in place of the default search.
     lambda1
@@ -99,7 +100,7 @@ class SSGLCV(Tuned, GroupRegressor):
             self.safeguard_ = "no_signal"
             return super()._choose(usable & empty)
         if self.rule == "paired_1se" and "_unanimous" not in vars(self):
-            return best_value(self._losses, table["n_selected"].to_numpy(), usable)
+            return choose_with_group_cost(self._losses, table["n_selected"].to_numpy(), usable)
         index = super()._choose(usable)
         if fell_back and slab_off[index]:
             self.safeguard_ = "slab_off"

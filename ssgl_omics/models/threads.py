@@ -18,9 +18,7 @@ from ssgl_omics.support.progress import progress
 T = TypeVar("T")
 
 
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
+_libraries = cache(ThreadpoolController)  # Finding the loaded libraries is slow.
 
 
 def one_blas_thread() -> Any:

@@ -10,12 +10,12 @@ from scipy import sparse
 from ssgl_omics.findings import Findings, announce, record, recorded
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.io.samples.tissue import TISSUE, tissues
-from ssgl_omics.pp.likeness import Likeness, first_of, joined, patients, standardized
+from ssgl_omics.pp.likeness import compare_samples, first_of, joined, patients, standardized
 
 REMOTENESS, OUTLIER, COPY_OF = "ssgl_remoteness", "ssgl_outlier", "ssgl_copy_of"
 PATIENT, GROUP, AXES = "ssgl_patient", "ssgl_group", ["ssgl_pc1", "ssgl_pc2"]
 _MOST_PROBES = 2000
-_MATTERS = 0.05  # the share of repeated samples from which held-out errors are in doubt
+_MANY_REPEATED = 0.05  # From this share of repeated samples on, held-out errors are too optimistic.
 
 
 def check_samples(adata: AnnData, *, layer: str | None = None) -> pd.DataFrame:
@@ -36,23 +36,23 @@ def check_samples(adata: AnnData, *, layer: str | None = None) -> pd.DataFrame:
     A row for each finding, with the `sample`, the `finding` and a `detail`. One that may change a
     result is also a warning.
 
-    Writes
-    ------
-    In ``obs``: ``ssgl_remoteness`` (the distance to the fifth nearest sample, over the median of
-    that), ``ssgl_outlier``, ``ssgl_copy_of``, ``ssgl_patient``, ``ssgl_pc1`` and ``ssgl_pc2``; and
-    ``ssgl_group``, which as `fold_by` keeps copies and a patient's samples together.
+    Notes
+    -----
+    Writes to ``obs``: ``ssgl_remoteness`` (the distance to the fifth nearest sample, over its
+    median), ``ssgl_outlier``, ``ssgl_copy_of``, ``ssgl_patient``, ``ssgl_pc1`` and ``ssgl_pc2``;
+    and ``ssgl_group``, which as `fold_by` keeps copies and a patient's samples together.
     """
     table = mark_samples(adata, layer)
     # These are not stored: a fit judges its own samples, which may be fewer or be folded by donor.
-    announce(_judge(adata, adata.obs, adata.obs, None, checked=True))
+    announce(_findings_from_marks(adata, adata.obs, adata.obs, None, checked=True))
     return table
 
 
 def mark_samples(adata: AnnData, layer: str | None = None) -> pd.DataFrame:
     """Do all that `check_samples` does, except to warn."""
     values = _most_variable(values_of(adata, layer))
-    marks = _examined(values, adata.obs)
-    marks[AXES] = _leading_axes(standardized(values))
+    marks = _compute_marks(values, adata.obs)
+    marks[AXES] = _principal_components(standardized(values))
     for name, column in marks.items():
         adata.obs[name] = column.to_numpy()
     table, findings = flagged_samples(marks), Findings()
@@ -77,19 +77,20 @@ def sample_findings(
     """
     obs: Any = adata.obs[used]
     checked = {REMOTENESS, OUTLIER, COPY_OF, PATIENT} <= set(obs)
-    marks = obs if checked else _examined(_most_variable(values), obs)
-    return _judge(adata, obs, marks, donors, checked)
+    marks = obs if checked else _compute_marks(_most_variable(values), obs)
+    return _findings_from_marks(adata, obs, marks, donors, checked)
 
 
-def _examined(values: np.ndarray, obs: pd.DataFrame) -> pd.DataFrame:
+def _compute_marks(values: np.ndarray, obs: pd.DataFrame) -> pd.DataFrame:
     """Return the columns that `check_samples` writes, other than the principal components."""
-    likeness, names = Likeness.of(values), obs.index.to_numpy(dtype=object)
-    patient, every = patients(obs, likeness.nearest), np.arange(len(obs))
-    groups = joined(len(obs), [(every, likeness.copies), (every, first_of(patient))])
+    remoteness, nearest, copies = compare_samples(values)
+    names = obs.index.to_numpy(dtype=object)
+    patient, every = patients(obs, nearest), np.arange(len(obs))
+    groups = joined(len(obs), [(every, copies), (every, first_of(patient))])
     columns = {
-        REMOTENESS: likeness.remoteness,
-        OUTLIER: _beyond(likeness.remoteness, 1.5, 6),
-        COPY_OF: np.where(likeness.copies == every, "", names[likeness.copies]),
+        REMOTENESS: remoteness,
+        OUTLIER: _is_outlying(remoteness, 1.5, 6),
+        COPY_OF: np.where(copies == every, "", names[copies]),
         PATIENT: np.where(patient.isna(), "", patient.astype(str).to_numpy(dtype=object)),
         GROUP: names[groups],
     }
@@ -112,12 +113,12 @@ def flagged_samples(found: pd.DataFrame) -> pd.DataFrame:
 findings = flagged_samples
 
 
-def _judge(
+def _findings_from_marks(
     adata: AnnData, obs: Any, marks: Any, donors: np.ndarray | None, checked: bool
 ) -> Findings:
     """Return the findings on normal tissue, outliers and repeats among the samples in `obs`.
 
-    `marks` has their columns from `_examined`, and `checked` says whether `adata` has those too.
+    `marks` has their columns from `_compute_marks`. `checked` says whether `adata` has those too.
     """
     found, names, tissue = Findings(), obs.index, tissues(obs)
     if (normal := tissue == "normal").any() and (tissue == "tumour").any():
@@ -126,7 +127,7 @@ def _judge(
         found.add("normal_tissue", names=names[normal], n=len(names), doubtful=not is_meant)
     if (far := marks[OUTLIER].to_numpy()).any():
         remoteness = marks[REMOTENESS].to_numpy()
-        gross = _beyond(remoteness, 2, 9).any()
+        gross = _is_outlying(remoteness, 2, 9).any()
         found.add("outlying_samples", names=names[far], remoteness=remoteness.max(), doubtful=gross)
     copy_of, patient = (marks[name].astype(str) for name in (COPY_OF, PATIENT))
     kinds = {"copy": copy_of.where(copy_of != "", names), "patient": patient.where(patient != "")}
@@ -141,12 +142,12 @@ def _judge(
                 n=len(names),
                 together=together,
                 checked=checked,
-                doubtful=not together and repeats.mean() >= _MATTERS,
+                doubtful=not together and repeats.mean() >= _MANY_REPEATED,
             )
     return found
 
 
-def _beyond(remoteness: np.ndarray, least: float, spreads: float) -> np.ndarray:
+def _is_outlying(remoteness: np.ndarray, least: float, spreads: float) -> np.ndarray:
     """Return which samples lie above `least`, and `spreads` robust deviations above 1."""
     spread = 1.48 * np.median(np.abs(remoteness - 1))
     return remoteness > max(least, 1 + spreads * spread)
@@ -163,7 +164,7 @@ def _most_variable(matrix: Any) -> np.ndarray:
     return np.asarray(chosen.toarray() if sparse.issparse(chosen) else chosen, dtype=float)
 
 
-def _leading_axes(z: np.ndarray) -> np.ndarray:
+def _principal_components(z: np.ndarray) -> np.ndarray:
     """Return the scores on the first two principal components.
 
     They are only drawn, so a few power iterations are exact enough.

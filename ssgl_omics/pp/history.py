@@ -10,7 +10,7 @@ from ssgl_omics.pp.survey import Survey
 
 Record = dict[str, Any]
 _SLOT = "ssgl_transform"
-_OTHERS = "other_layers"  # as JSON, since a layer's name need not suit h5ad
+_OTHERS = "other_layers"  # These are stored as JSON, since a layer's name need not suit h5ad.
 
 
 def writable(adata: AnnData, copy: bool) -> AnnData:
@@ -47,7 +47,7 @@ def transform_of(adata: AnnData, layer: str | None, survey: Survey) -> Record:
     if not record:
         return {}
     low, high = record.get("low", -np.inf), record.get("high", np.inf)
-    slack = 1e-4 * (high - low)  # for a change of precision
+    slack = 1e-4 * (high - low)  # This allows for a change of precision.
     changed = bool(survey.low < low - slack or survey.high > high + slack)
     restored = record["formula"] != "none" and survey.scale.needs_log
     if restored and (changed or survey.high > 100 or (survey.whole and "low" in record)):

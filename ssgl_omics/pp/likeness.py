@@ -1,56 +1,52 @@
 """How far samples lie from one another, and which of them are one and the same."""
 
 import re
-from dataclasses import dataclass
-from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-_FEWEST_PROBES = 50  # in fewer dimensions, samples lie close or apart by chance
-_FEWEST_VALUES = 8  # distinct ones in a sample, for an equal sample to be no accident
+_FEWEST_PROBES = 50  # In fewer dimensions, samples lie close or apart by chance.
+_FEWEST_VALUES = 8  # Samples with fewer distinct values than this can be equal by accident.
 _MOST_REFERENCES = 2000
-_NEIGHBOUR = 5  # a smaller cluster counts as outlying, and a larger set of near copies as a cluster
-_NEAR = 0.35  # of the distance to that neighbour
+# Distances are to this nearest neighbour. So a smaller cluster counts as outlying, and a larger set
+# of near copies counts as a cluster.
+_NEIGHBOUR = 5
+_NEAR = 0.35  # A near copy lies within this share of the distance to that neighbour.
 _BARCODE = re.compile(r"^(TCGA[-._]\w\w[-._]\w{4})")
 _PERSON = re.compile(r"(patient|donor|subject|individual|participant)[\W_]*(id\w*|no|number)?$")
 
 
-@dataclass(frozen=True)
-class Likeness:
-    """How each sample relates to the others.
+def compare_samples(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Compare the rows of `values`, which are samples by probes and may have gaps.
 
-    `remoteness` is the distance to its fifth nearest sample, over the median of that distance.
-    `nearest` is the position of its closest sample. `copies` is the position of the first sample of
-    which it is an exact or near copy, or else its own.
+    Returns
+    -------
+    remoteness
+        Each sample's distance to its fifth nearest sample, over the median of that distance.
+    nearest
+        The position of its closest sample.
+    copies
+        The position of the first sample of which it is an exact or near copy, or else its own.
     """
-
-    remoteness: np.ndarray
-    nearest: np.ndarray
-    copies: np.ndarray
-
-    @classmethod
-    def of(cls, values: np.ndarray) -> Self:
-        """Compare the rows of `values`, which are samples by probes and may have gaps."""
-        n = len(values)
-        every, z = np.arange(n), standardized(values)
-        links = [(every, _first_equal(values))]
-        remoteness, nearest = np.full(n, np.nan), every
-        if z.shape[1] >= _FEWEST_PROBES and n > 2 * _NEIGHBOUR:
-            references = every[:: -(-n // _MOST_REFERENCES)]
-            squares = np.einsum("ij,ij->i", z, z)
-            distances = squares[:, None] + squares[references] - 2 * z @ z[references].T
-            distances = np.sqrt(np.maximum(distances, 0, out=distances), out=distances)
-            distances[references, np.arange(len(references))] = np.inf
-            reach = np.partition(distances, _NEIGHBOUR - 1, axis=1)[:, _NEIGHBOUR - 1]
-            if usual := np.median(reach):
-                remoteness, nearest = reach / usual, references[distances.argmin(axis=1)]
-                near = _NEAR * np.minimum(reach, usual)
-                one, other = np.nonzero(distances < np.minimum.outer(near, near[references]))
-                links.append((one, references[other]))
-        return cls(remoteness, nearest, joined(n, links))
+    n = len(values)
+    every, z = np.arange(n), standardized(values)
+    links = [(every, _first_equal(values))]
+    remoteness, nearest = np.full(n, np.nan), every
+    if z.shape[1] >= _FEWEST_PROBES and n > 2 * _NEIGHBOUR:
+        references = every[:: -(-n // _MOST_REFERENCES)]
+        squares = np.einsum("ij,ij->i", z, z)
+        distances = squares[:, None] + squares[references] - 2 * z @ z[references].T
+        distances = np.sqrt(np.maximum(distances, 0, out=distances), out=distances)
+        distances[references, np.arange(len(references))] = np.inf
+        reach = np.partition(distances, _NEIGHBOUR - 1, axis=1)[:, _NEIGHBOUR - 1]
+        if usual := np.median(reach):
+            remoteness, nearest = reach / usual, references[distances.argmin(axis=1)]
+            near = _NEAR * np.minimum(reach, usual)
+            one, other = np.nonzero(distances < np.minimum.outer(near, near[references]))
+            links.append((one, references[other]))
+    return remoteness, nearest, joined(n, links)
 
 
 def standardized(values: np.ndarray) -> np.ndarray:
@@ -76,6 +72,7 @@ def first_of(labels: np.ndarray | pd.Series) -> np.ndarray:
 
 
 def _first_equal(values: np.ndarray) -> np.ndarray:
+    """Return, for each sample, the first sample with exactly the same values."""
     first = first_of(np.array([hash(row.tobytes()) for row in values]))
     for at in np.flatnonzero(first != np.arange(len(first))):
         if len(np.unique(values[at])) < _FEWEST_VALUES:

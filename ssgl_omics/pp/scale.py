@@ -190,7 +190,8 @@ def _totals_like(
     pairs = match_features(like.var_names, adata.var_names)
     if not pairs or (len(pairs) == like.n_vars and adata.n_vars == n_then):
         return row_sums(counts)
-    if like.n_vars < n_then and adata.n_vars >= 0.9 * n_then:  # `like` was cut down afterwards
+    # Genes were removed from `like` after its transform.
+    if like.n_vars < n_then and adata.n_vars >= 0.9 * n_then:
         return row_sums(counts)
     logged = values_of(like, model["layer"] or None)
     logged = logged.tocsr() if sparse.issparse(logged) else logged

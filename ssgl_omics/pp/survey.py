@@ -10,14 +10,16 @@ from scipy import sparse
 
 from ssgl_omics.findings.wording import worded
 
-SMALL_PANEL = 100  # with fewer genes, a sample's total follows single ones
-_HIGHEST_LOG = 100  # no logarithm of a measurement comes near this
-_USUAL_LOG = 25  # and few pass this
+SMALL_PANEL = 100  # With fewer genes, a sample's total depends on single ones.
+_HIGHEST_LOG = 100  # No logarithm of a measurement comes near this.
+_USUAL_LOG = 25  # Few logarithms of measurements exceed this.
 _HIGHEST_ROUNDED_LOG = 20
-_WHOLE_ARRAY = 1000  # probes; a smaller table with negative values is likely of mixed variables
+# A table with negative values and fewer probes than this is likely of mixed variables.
+_WHOLE_ARRAY = 1000
 _MOST_VARIABLES, _FEWEST_GENES = 200, 15
-_UNEVEN_DEPTH, _PLAINLY_UNEVEN = 1.5, 1.8  # real FPKM and arrays reach 1.6
-_ROWS, _COLUMNS = 300, 1000  # of the block that stands for a large matrix
+# These are limits on `depth_fold`, which reaches 1.6 in real FPKM and arrays.
+_UNEVEN_DEPTH, _PLAINLY_UNEVEN = 1.5, 1.8
+_ROWS, _COLUMNS = 300, 1000  # A random block of this size stands for a large matrix.
 
 
 class Kind(StrEnum):
@@ -25,26 +27,26 @@ class Kind(StrEnum):
     UNLOGGED = "unlogged"
     LOGGED = "logged"
     Z_SCORES = "z-scores"
-    OTHER = "other"  # proportions, genotypes, and variables in their own units
+    OTHER = "other"  # These are proportions, genotypes, and variables in their own units.
 
 
 @dataclass(frozen=True)
 class Scale:
     """The kind of numbers in a matrix, and what shows it.
 
-    `sign` names the trait that decided. `doubt` names what leaves room for another reading, and is
+    `trait` names the trait that decided. `doubt` names what leaves room for another reading, and is
     empty if nothing does. The catalogue words both, with the figures in `facts`.
     """
 
     kind: Kind
-    sign: str
+    trait: str
     doubt: str = ""
     facts: dict[str, float] = field(default_factory=dict)
 
     @property
     def evidence(self) -> str:
         """The clause in which findings and errors say why the values seem to be of this kind."""
-        return worded("scale_evidence", {"sign": self.sign, **self.facts})["text"]
+        return worded("scale_evidence", {"sign": self.trait, **self.facts})["text"]
 
     @property
     def needs_log(self) -> bool:
@@ -100,32 +102,34 @@ class Survey:
     def scale(self) -> Scale:
         """The kind of numbers. The first test that holds decides."""
         if not len(self._nonzero):
-            return self._judged(Kind.OTHER, "empty")
+            return self._scale_of(Kind.OTHER, "empty")
         if self._standardized():
-            return self._judged(Kind.Z_SCORES, "standardized", self._extremes())
+            return self._scale_of(Kind.Z_SCORES, "standardized", self._extremes())
         if self._centred():
-            return self._judged(Kind.LOGGED, "centred", self._extremes(), share=self.share_below(0))
+            return self._scale_of(
+                Kind.LOGGED, "centred", self._extremes(), share=self.share_below(0)
+            )
         if self.low >= 0 and self.high <= (2 if self.whole else 1):
-            return self._judged(Kind.OTHER, "bounded")
+            return self._scale_of(Kind.OTHER, "bounded")
         mostly_zero = len(self._nonzero) < self._block.size / 2
         whole_counts = self.whole and self.low >= 0
         whole_counts &= mostly_zero or self.high > _HIGHEST_ROUNDED_LOG
         if not whole_counts and self._log_shaped():
-            return self._judged(Kind.LOGGED, "short_tail", self._extremes())
+            return self._scale_of(Kind.LOGGED, "short_tail", self._extremes())
         if self._mixed():
             doubt = "common_depth" if self.depth_fold >= _UNEVEN_DEPTH else ""
-            return self._judged(Kind.OTHER, "mixed", doubt)
+            return self._scale_of(Kind.OTHER, "mixed", doubt)
         if whole_counts:
             if self.n_probes < _FEWEST_GENES and self.depth_fold < _UNEVEN_DEPTH:
-                return self._judged(Kind.OTHER, "whole", "few_columns")
-            return self._judged(Kind.COUNTS, "whole")
+                return self._scale_of(Kind.OTHER, "whole", "few_columns")
+            return self._scale_of(Kind.COUNTS, "whole")
         if self.low < 0 and self.n_probes < _WHOLE_ARRAY:
-            return self._judged(Kind.OTHER, "negative", "negative")
+            return self._scale_of(Kind.OTHER, "negative", "negative")
         return self._fractional()
 
-    def _judged(self, kind: Kind, sign: str, doubt: str = "", **facts: float) -> Scale:
+    def _scale_of(self, kind: Kind, trait: str, doubt: str = "", **facts: float) -> Scale:
         span = {"low": self.low, "high": self.high, "extreme": max(self.low, self.high, key=abs)}
-        return Scale(kind, sign, doubt, span | facts)
+        return Scale(kind, trait, doubt, span | facts)
 
     def _fractional(self) -> Scale:
         """Tell estimated counts from other unlogged values that are not all whole numbers.
@@ -138,12 +142,12 @@ class Survey:
         above = positive[positive > positive.min(initial=np.inf)]
         small = above[above <= np.median(above)] if len(above) else np.array([0.5])
         if self.low >= 0 and (whole := float(np.mean(small == np.rint(small)))) >= 0.25:
-            return self._judged(Kind.COUNTS, "partly_whole", share=whole)
+            return self._scale_of(Kind.COUNTS, "partly_whole", share=whole)
         fold, few_below_1 = self.depth_fold, self.low == 0 and np.mean(positive < 1) < 0.1
         if fold >= _UNEVEN_DEPTH and few_below_1:  # FPKM and TPM have many values below 1.
-            return self._judged(Kind.COUNTS, "long_tail", "depth_of_counts", depth_fold=fold)
+            return self._scale_of(Kind.COUNTS, "long_tail", "depth_of_counts", depth_fold=fold)
         doubt = "uneven_depth" if fold >= _PLAINLY_UNEVEN else ""
-        return self._judged(Kind.UNLOGGED, "long_tail", doubt, depth_fold=fold)
+        return self._scale_of(Kind.UNLOGGED, "long_tail", doubt, depth_fold=fold)
 
     def share_below(self, limit: float) -> float:
         return float(np.sum(self._block < limit) / max(np.isfinite(self._block).sum(), 1))

@@ -1,1 +1,1 @@
-"""The Gibbs sampler of the spike-and-slab posterior. Arrays in, arrays out."""
+"""The Gibbs sampler of the spike-and-slab posterior, which works on arrays."""

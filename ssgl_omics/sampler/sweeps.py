@@ -4,134 +4,139 @@ import numpy as np
 
 from ssgl_omics.sampler.chain import (
     BACKGROUND_SHARE,
+    EXCLUDED,
     GENE_SHARE,
     LEVEL,
-    LINE,
+    LINEAR,
     NOISE,
-    OUT,
     SWEEPS,
     TAU2,
     WEAK,
     Chain,
     Draws,
-    Tally,
+    Hyperparameters,
+    RunningSums,
 )
-from ssgl_omics.sampler.groups import pick, relocate, scale_of, visit
+from ssgl_omics.sampler.design import RotatedDesign
+from ssgl_omics.sampler.groups import draw_categorical, swap_group, update_group, variance_of
 from ssgl_omics.sampler.latent import draw_latent
-from ssgl_omics.sampler.prior import Beliefs
-from ssgl_omics.sampler.space import Space
 from ssgl_omics.solver import kernel, subkernel
+from ssgl_omics.solver.vectors import dot
 
 
 @subkernel
-def _share(prior: tuple[float, float], hits: float, misses: float) -> float:
-    return np.random.beta(prior[0] + hits, prior[1] + misses) if prior[0] > 0 else 0.0
+def _draw_share(pseudocounts: tuple[float, float], hits: float, misses: float) -> float:
+    """Draw a share from its beta posterior. A first pseudocount of 0 fixes the share at 0."""
+    return (
+        np.random.beta(pseudocounts[0] + hits, pseudocounts[1] + misses)
+        if pseudocounts[0] > 0
+        else 0.0
+    )
 
 
 @subkernel
-def _draw_shares(space: Space, beliefs: Beliefs, chain: Chain) -> None:
-    """The prior odds of the states, given how many groups are in each."""
-    counts, lines, bends = chain.evidence, 0, 0
-    for state in range(counts.size):
-        counts[state] = 0
+def _draw_shares(design: RotatedDesign, prior: Hyperparameters, chain: Chain) -> None:
+    """Draw the prior probabilities of the states, given how many groups are in each."""
+    counts, n_linear, n_nonlinear = chain.evidence, 0, 0
+    counts[:] = 0
     for g, state in enumerate(chain.states):
-        counts[state] += space.starts[g + 1] > space.starts[g]
-        if state >= LINE and space.can_bend[g]:
-            bends += (state - LINE) % 2
-            lines += 1 - (state - LINE) % 2
-    acting = _share(beliefs.acting, counts[LINE:].sum(), counts[OUT] + counts[WEAK])
-    weak = _share(beliefs.weak, counts[WEAK], counts[OUT])
-    bending, odds, total = _share(beliefs.bending, bends, lines), chain.odds, 0.0
-    for s, prior in enumerate(beliefs.scale_counts):
-        state = LINE + 2 * s
-        odds[0, state + 1] = np.random.gamma(prior + counts[state] + counts[state + 1], 1.0)
-        total += odds[0, state + 1]
-    for state in range(LINE, counts.size, 2):
-        odds[0, state + 1] *= acting / total
-        odds[1, state + 1] = odds[0, state + 1] * bending
-        odds[1, state] = odds[0, state + 1] * (1 - bending)
-    for row in odds:
-        row[OUT], row[WEAK] = (1 - acting) * (1 - weak), (1 - acting) * weak
+        counts[state] += design.starts[g + 1] > design.starts[g]
+        if state >= LINEAR and design.has_nonlinear[g]:
+            n_nonlinear += (state - LINEAR) % 2
+            n_linear += 1 - (state - LINEAR) % 2
+    included = _draw_share(prior.inclusion, counts[LINEAR:].sum(), counts[EXCLUDED] + counts[WEAK])
+    weak = _draw_share(prior.weak_inclusion, counts[WEAK], counts[EXCLUDED])
+    nonlinear = _draw_share(prior.nonlinearity, n_nonlinear, n_linear)
+    state_prior, total = chain.state_prior, 0.0
+    for s, pseudocounts in enumerate(prior.slab_concentrations):
+        state = LINEAR + 2 * s
+        state_prior[0, state + 1] = np.random.gamma(
+            pseudocounts + counts[state] + counts[state + 1], 1.0
+        )
+        total += state_prior[0, state + 1]
+    for state in range(LINEAR, counts.size, 2):
+        state_prior[0, state + 1] *= included / total
+        state_prior[1, state + 1] = state_prior[0, state + 1] * nonlinear
+        state_prior[1, state] = state_prior[0, state + 1] * (1 - nonlinear)
+    for row in state_prior:
+        row[EXCLUDED], row[WEAK] = (1 - included) * (1 - weak), (1 - included) * weak
 
 
 @subkernel
-def _draw_variances(space: Space, beliefs: Beliefs, chain: Chain) -> None:
-    """The background's share with tau2 integrated out, and then tau2."""
-    df, squares = space.df + beliefs.tau2[0], beliefs.tau2[0] * beliefs.tau2[1]
+def _draw_variances(design: RotatedDesign, prior: Hyperparameters, chain: Chain) -> None:
+    """Draw the background's share with tau2 integrated out, and then draw tau2."""
+    df, squares = design.df + prior.tau2[0], prior.tau2[0] * prior.tau2[1]
     for g, state in enumerate(chain.states):
-        for column in range(space.starts[g], space.starts[g + 1] if state != OUT else 0):
+        for column in range(design.starts[g], design.starts[g + 1] if state != EXCLUDED else 0):
             df += chain.coef[column] != 0
-            squares += chain.coef[column] ** 2 / (scale_of(beliefs, state) * space.shape[column])
+            squares += chain.coef[column] ** 2 / (
+                variance_of(prior, state) * design.relative_variance[column]
+            )
     for i, value in enumerate(chain.residual):
         chain.vector[i] = value * value
-    choices, top, n_levels = chain.choices, -np.inf, beliefs.backgrounds.size
+    choices, top, n_levels = chain.choices, -np.inf, prior.background_shares.size
     for level in range(n_levels):
-        total = squares + _weighted_sum(space.weights[level], chain.vector)
-        choices[level] = -(space.log_dets[level] + df * np.log(total)) / 2
+        total = squares + dot(design.weights[level], chain.vector)
+        choices[level] = -(design.log_dets[level] + df * np.log(total)) / 2
         top = max(top, choices[level])
     for level in range(n_levels):
-        choices[level] = beliefs.background_odds[level] * np.exp(choices[level] - top)
-    chain.numbers[LEVEL] = level = pick(choices, 0, n_levels)
-    total = squares + _weighted_sum(space.weights[level], chain.vector)
-    chain.numbers[TAU2] = total / np.random.chisquare(df)
-    if beliefs.tau2[0] == 0:
-        # Classes give the latent response no scale. Holding it still would pin the share too.
-        unit, chain.numbers[TAU2] = np.sqrt(chain.numbers[TAU2]), 1.0
+        choices[level] = prior.background_weights[level] * np.exp(choices[level] - top)
+    chain.scalars[LEVEL] = level = draw_categorical(choices, 0, n_levels)
+    total = squares + dot(design.weights[level], chain.vector)
+    chain.scalars[TAU2] = total / np.random.chisquare(df)
+    if prior.tau2[0] == 0:
+        # A binary outcome gives the latent response no scale. Fixing it would slow the mixing of
+        # the share, so the scale is drawn and then divided out (parameter expansion).
+        unit, chain.scalars[TAU2] = np.sqrt(chain.scalars[TAU2]), 1.0
         for values in (chain.coef, chain.latent, chain.residual):
             for i in range(values.size):
                 values[i] /= unit
     for i, value in enumerate(chain.residual):
-        chain.weighted[i] = value * space.weights[level, i]
+        chain.weighted[i] = value * design.weights[level, i]
 
 
 @subkernel
-def _weighted_sum(weights: np.ndarray, values: np.ndarray) -> float:
-    total = 0.0
-    for i in range(values.size):
-        total += weights[i] * values[i]
-    return total
-
-
-@subkernel
-def _record(space: Space, beliefs: Beliefs, chain: Chain, tally: Tally, draws: Draws) -> None:
+def _record(
+    design: RotatedDesign, prior: Hyperparameters, chain: Chain, sums: RunningSums, draws: Draws
+) -> None:
+    """Add the current state to `sums`, and its included groups to `draws`."""
     signal, weak, used = chain.vector, 0.0, draws.used
-    for i in range(signal.size):
-        signal[i] = 0
+    signal[:] = 0
     for g, state in enumerate(chain.states):
-        if state >= LINE:
-            draws.sweeps[used[0]], draws.groups[used[0]] = tally.totals[SWEEPS], g
+        if state >= LINEAR:
+            draws.sweeps[used[0]], draws.groups[used[0]] = sums.totals[SWEEPS], g
             used[0] += 1
-        for column in range(space.starts[g], space.starts[g + 1] if state != OUT else 0):
+        for column in range(design.starts[g], design.starts[g + 1] if state != EXCLUDED else 0):
             value = chain.coef[column]
-            tally.coef[column] += value
+            sums.coef[column] += value
             if state == WEAK:
                 weak += value * value
                 continue
             draws.coef[used[1]] = value
             used[1] += 1
             for i in range(signal.size):
-                signal[i] += np.float32(value) * space.x[column, i]
-    tau2, share = chain.numbers[TAU2], beliefs.backgrounds[int(chain.numbers[LEVEL])]
-    for k in range(tally.pull.size):
-        tally.pull[k] += share * chain.weighted[k]
+                signal[i] += np.float32(value) * design.x[column, i]
+    tau2, share = chain.scalars[TAU2], prior.background_shares[int(chain.scalars[LEVEL])]
+    for k in range(sums.background_residual.size):
+        sums.background_residual[k] += share * chain.weighted[k]
     for i, value in enumerate(chain.latent):
-        tally.latent[i] += value
-    genes = _weighted_sum(signal[space.n_free :], signal[space.n_free :]) / space.df
+        sums.latent[i] += value
+    genes = dot(signal[design.n_free :], signal[design.n_free :]) / design.df
     noise = tau2 * (1 - share)
     background = tau2 * share + weak
-    tally.totals[SWEEPS] += 1
-    tally.totals[NOISE] += noise
-    tally.totals[GENE_SHARE] += genes / (genes + background + noise)
-    tally.totals[BACKGROUND_SHARE] += background / (genes + background + noise)
+    sums.totals[SWEEPS] += 1
+    sums.totals[NOISE] += noise
+    sums.totals[GENE_SHARE] += genes / (genes + background + noise)
+    sums.totals[BACKGROUND_SHARE] += background / (genes + background + noise)
 
 
 @kernel
 def sweep(
-    space: Space,
-    beliefs: Beliefs,
+    design: RotatedDesign,
+    prior: Hyperparameters,
     bounds: np.ndarray,
     chain: Chain,
-    tally: Tally,
+    sums: RunningSums,
     draws: Draws,
     order: np.ndarray,
     n_likely: int,
@@ -139,26 +144,24 @@ def sweep(
     count: int,
     seed: int,
 ) -> int:
-    """Make up to `count` sweeps, fewer if `draws` fills, and return how many.
+    """Make up to `count` Gibbs sweeps, fewer if `draws` fills up, and return how many.
 
-    Each visits the first `n_likely` groups of `order`, and every `stride`th of the others.
+    Each updates the first `n_likely` groups of `order`, and one in `stride` of the others. `bounds`
+    has the lower and upper limits of the latent response, and is empty if that is observed.
     """
-    np.random.seed(seed)  # numba keeps a generator for each thread, apart from numpy's
-    is_latent = False
-    for i in range(bounds.shape[1]):
-        is_latent |= bounds[0, i] != bounds[1, i]
+    np.random.seed(seed)  # numba has a generator for each thread, apart from numpy's.
     for done in range(count):
-        if draws.used[1] + len(space.x) > draws.coef.size:
+        if draws.used[1] + len(design.x) > draws.coef.size:
             return done
-        turn = int(tally.totals[SWEEPS]) % stride
-        _draw_shares(space, beliefs, chain)
-        _draw_variances(space, beliefs, chain)
-        relocate(space, beliefs, chain, order[: order.size if turn == 0 else n_likely])
+        turn = int(sums.totals[SWEEPS]) % stride
+        _draw_shares(design, prior, chain)
+        _draw_variances(design, prior, chain)
+        swap_group(design, prior, chain, order[: order.size if turn == 0 else n_likely])
         for at in range(n_likely):
-            visit(space, beliefs, chain, tally, order[at])
+            update_group(design, prior, chain, sums, order[at])
         for at in range(n_likely + turn, order.size, stride):
-            visit(space, beliefs, chain, tally, order[at])
-        _record(space, beliefs, chain, tally, draws)
-        if is_latent:
-            draw_latent(space, bounds, chain, tally)
+            update_group(design, prior, chain, sums, order[at])
+        _record(design, prior, chain, sums, draws)
+        if bounds.size:
+            draw_latent(design, bounds, chain, sums)
     return count

@@ -1,4 +1,4 @@
-"""Compiled kernels and the ladder. Arrays in, arrays out. Only the decorators are public."""
+"""The solver for the posterior mode, which works on arrays. Only the decorators are public."""
 
 from ssgl_omics.solver.compile import kernel, subkernel
 

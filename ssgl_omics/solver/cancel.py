@@ -8,6 +8,7 @@ stop_signal: ContextVar[threading.Event | None] = ContextVar("stop_signal", defa
 
 
 def checkpoint() -> None:
+    """Raise `CancelledError` if the main thread has asked this thread to stop."""
     signal = stop_signal.get()
     if signal is not None and signal.is_set():
         raise CancelledError

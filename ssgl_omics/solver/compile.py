@@ -31,24 +31,49 @@ if hasattr(CPUTargetOptions, "_nrt"):
 
 
 def kernel(function: F) -> F:
-    """Compile `function` with numba: cached on disk, GIL released. It must not allocate arrays."""
+    """Compile a function with numba, so that it is cached on disk and releases the GIL.
+
+    Parameters
+    ----------
+    function
+        It works on numbers, arrays and named tuples of them, and must not allocate arrays.
+
+    Returns
+    -------
+    The compiled function.
+    """
     # numba notices edits to a kernel's own file, but not to the kernels it calls.
     function.__qualname__ += "_" + _folder_checksum(Path(function.__code__.co_filename).parent)
     try:
         return cast(F, _cached(function))
-    except RuntimeError:  # neither the installation nor the home folder is writable
+    except RuntimeError:  # Neither the installation nor the home folder is writable.
         return cast(F, _compile_into_temporary_folder(function))
 
 
 def subkernel(function: F) -> F:
-    """A kernel that only other kernels call. Leaving out its Python wrapper saves compile time."""
+    """Compile a function that only other kernels call, and inline it into them.
+
+    Leaving out its Python wrapper saves compile time.
+
+    Parameters
+    ----------
+    function
+        As in `kernel`.
+
+    Returns
+    -------
+    The compiled function.
+    """
     # A call would copy every array of its tuples, which can cost more than its arithmetic.
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
     return cast(F, numba.njit(**options)(function))
 
 
 def _cached(function: Callable[..., Any]) -> Any:
-    """numba numbers its cache files without a lock, so jobs that start together could mix them."""
+    """Compile `function` with a disk cache that several jobs can write to.
+
+    numba numbers its cache files without a lock, so jobs that start together could mix them up.
+    """
     dispatcher: Any = numba.njit(cache=True, **_OPTIONS)(function)
     if (store := getattr(dispatcher, "_cache", None)) is None:  # NUMBA_DISABLE_JIT
         return dispatcher
@@ -60,7 +85,7 @@ def _cached(function: Callable[..., Any]) -> Any:
         return compiled
 
     def save_in_turn(*compiled: Any) -> None:
-        # Where that fails, the next job compiles again.
+        # If the cache cannot be written, the next job compiles again.
         with (
             suppress(OSError, NotImplementedError),
             FileLock(Path(store.cache_path, "ssgl-omics.lock"), timeout=60),
@@ -78,11 +103,13 @@ def _announce() -> None:
 
 @cache
 def _folder_checksum(folder: Path) -> str:
+    """Return a checksum of the files in `folder` that define kernels."""
     sources = (path.read_bytes() for path in sorted(folder.glob("*.py")))
     return hashlib.sha256(b"".join(s for s in sources if b"kernel\ndef " in s)).hexdigest()[:8]
 
 
 def _compile_into_temporary_folder(function: Callable[..., Any]) -> Any:
+    """Compile `function` with its cache in a temporary folder, or else without a cache."""
     folder = _private_temporary_folder()
     if folder is None:
         return numba.njit(**_OPTIONS)(function)
@@ -95,7 +122,7 @@ def _compile_into_temporary_folder(function: Callable[..., Any]) -> Any:
 
 
 def _private_temporary_folder() -> Path | None:
-    """A cache holds code that will run, so nobody else may be able to write to it."""
+    """Return a folder that only this user can write to, or None. A cache holds code that runs."""
     posix = hasattr(os, "getuid")
     try:
         user = os.getuid() if posix else getpass.getuser()

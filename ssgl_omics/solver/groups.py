@@ -10,9 +10,9 @@ _VECTOR_WIDTH = 16
 class Groups(NamedTuple):
     """Orthonormal groups: group g is the rows ``x[starts[g]:starts[g + 1]]``, with x x' = n I.
 
-    Rows are padded with zeros beyond the `n` samples. The first `n_free` groups are unpenalized,
-    and a group may be empty. Of two groups that fit equally well, the lower `precedence` (in
-    [0, 1)) enters first.
+    Each row of `x` is a design column, padded with zeros beyond the `n` samples. The first `n_free`
+    groups are unpenalized, which the code calls free. A group may be empty. `precedence`, in [0,
+    1), breaks ties: of two groups that fit equally well, the one with the lower value enters first.
     """
 
     x: np.ndarray
@@ -29,13 +29,18 @@ class Groups(NamedTuple):
     def n_penalized(self) -> int:
         return int(np.count_nonzero(self.sizes[self.n_free :]))
 
+    def sum_by_group(self, values: np.ndarray) -> np.ndarray:
+        """Add up `values`, which has one for each design column, within each group."""
+        owner = np.repeat(np.arange(len(self.sizes)), self.sizes)
+        return np.bincount(owner, values, len(self.sizes))
+
 
 def padded(n: int) -> int:
-    """The row length at which vector loops need no scalar tail."""
+    """Return `n` rounded up to a row length at which vectorized loops have no remainder."""
     return -(-n // _VECTOR_WIDTH) * _VECTOR_WIDTH
 
 
 def columns_of(starts: np.ndarray, active: np.ndarray) -> np.ndarray:
-    """The design columns of the groups `active`, in that order."""
+    """Return the design columns of the groups `active`, in that order."""
     sizes = starts[active + 1] - starts[active]
     return np.repeat(starts[active] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())

@@ -1,7 +1,7 @@
-"""The binomial, Poisson and Cox losses. A loss is half a deviance, as is half a squared error.
+"""The binomial, Poisson and Cox losses. A loss is half the deviance.
 
-Wherever a kernel takes a `likelihood`, None means squared error, and numba compiles that case
-without the others.
+Wherever a kernel takes a `likelihood` or a `glm`, None means squared error, and numba compiles that
+case without the others.
 """
 
 from typing import NamedTuple
@@ -12,14 +12,14 @@ from scipy.special import gammaln, xlogy
 from ssgl_omics.solver.compile import kernel, subkernel
 
 BINOMIAL, POISSON, COX = range(3)
-_WIDEST = 300.0  # keeps exp() of a linear predictor, and its square, finite
+_LARGEST_ETA = 300.0  # This keeps exp() of a linear predictor, and its square, finite.
 
 
 class Likelihood(NamedTuple):
     """An outcome, and what `linearize` last computed from the linear predictor `eta`.
 
-    For Cox, `y` marks the events, `order` lists the samples by falling time, and samples with
-    one time stand in ``order[ties[k]:ties[k + 1]]``.
+    `saturated` is each sample's loss in the saturated model. For Cox, `y` marks the events, `order`
+    lists the samples by falling time, and tied samples are ``order[ties[k]:ties[k + 1]]``.
     """
 
     family: int
@@ -44,6 +44,7 @@ class Likelihood(NamedTuple):
 def new_likelihood(
     family: int, y: np.ndarray, offset: np.ndarray, time: np.ndarray | None = None
 ) -> Likelihood:
+    """Prepare an outcome for the kernels. Only Cox has a `time`."""
     n = len(y)
     saturated, order, ties = np.zeros(n), np.arange(n), np.zeros(1, np.int64)
     if family == POISSON:
@@ -73,7 +74,7 @@ def _binomial(likelihood: Likelihood, residual: np.ndarray) -> None:
 @subkernel
 def _poisson(likelihood: Likelihood, residual: np.ndarray) -> None:
     for i in range(likelihood.y.size):
-        eta = min(likelihood.eta[i], _WIDEST)
+        eta = min(likelihood.eta[i], _LARGEST_ETA)
         likelihood.variance[i] = mean = np.exp(eta)
         likelihood.losses[i] = mean - likelihood.y[i] * eta - likelihood.saturated[i]
         residual[i] = likelihood.y[i] - mean
@@ -81,31 +82,32 @@ def _poisson(likelihood: Likelihood, residual: np.ndarray) -> None:
 
 @subkernel
 def _cox(likelihood: Likelihood, residual: np.ndarray) -> None:
-    """Efron's partial likelihood. `variance` is the expected events, which bound its Hessian.
+    """Evaluate Efron's partial likelihood.
 
-    Each sample's loss has its martingale residual taken off. That leaves the sum as it is, and
-    gives censored samples their share, which standard errors over samples need.
+    `variance` gets each sample's expected number of events, which bounds the Hessian. Each sample's
+    loss has its martingale residual subtracted. That leaves the sum unchanged and gives censored
+    samples their share, which standard errors over samples need.
     """
     y, eta, order, ties = likelihood.y, likelihood.eta, likelihood.order, likelihood.ties
     risk, top, at_risk = likelihood.variance, -np.inf, 0.0
     for i in range(y.size):
         top = max(top, eta[i])
     for k in range(ties.size - 1):
-        events = failing = hazard = unlived = logs = 0.0
+        events = risk_of_events = hazard = tie_correction = logs = 0.0
         for i in order[ties[k] : ties[k + 1]]:
-            risk[i] = np.exp(max(eta[i] - top, -_WIDEST))
+            risk[i] = np.exp(max(eta[i] - top, -_LARGEST_ETA))
             at_risk += risk[i]
             events += y[i]
-            failing += y[i] * risk[i]
+            risk_of_events += y[i] * risk[i]
         for earlier in range(int(events)):
-            remaining = at_risk - earlier / events * failing
+            remaining = at_risk - earlier / events * risk_of_events
             hazard += 1 / remaining
-            unlived += earlier / events / remaining
+            tie_correction += earlier / events / remaining
             logs += np.log(remaining) / events
         likelihood.hazard[k] = hazard
         for i in order[ties[k] : ties[k + 1]]:
             likelihood.losses[i] = y[i] * (logs - eta[i] + top) - likelihood.saturated[i]
-            residual[i] = y[i] * unlived
+            residual[i] = y[i] * tie_correction
     cumulative = 0.0
     for k in range(ties.size - 2, -1, -1):
         cumulative += likelihood.hazard[k]
@@ -127,13 +129,16 @@ def linearize(likelihood: Likelihood, residual: np.ndarray) -> None:
 
 
 def hessian(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
-    """Of the summed loss in the coefficients of the rows `x`. With ties, it is approximate."""
+    """Return the Hessian of the summed loss in the coefficients of the design columns `x`.
+
+    With tied event times it is approximate.
+    """
     if likelihood.family != COX:
         weighted = x * np.sqrt(likelihood.variance)
         return weighted @ weighted.T
     order, firsts, lasts = likelihood.order, likelihood.ties[:-1], likelihood.ties[1:] - 1
     x, eta = x[:, order], likelihood.eta[order]
-    risk, events = np.exp(np.maximum(eta - eta.max(), -_WIDEST)), np.zeros(len(order))
+    risk, events = np.exp(np.maximum(eta - eta.max(), -_LARGEST_ETA)), np.zeros(len(order))
     events[lasts] = np.add.reduceat(likelihood.y[order], firsts)
     at_risk, times = np.cumsum(risk), np.flatnonzero(events)
     weighted = x * np.sqrt(risk * np.cumsum((events / at_risk)[::-1])[::-1])

@@ -24,7 +24,11 @@ MAX_SWEEPS = 20_000
 
 
 class Mode(NamedTuple):
-    """A solution. `active` lists the free and the nonzero groups; `coef` is of their `columns`."""
+    """A posterior mode.
+
+    `active` lists the unpenalized and the nonzero groups, `columns` their design columns, and
+    `coef` the coefficients of those.
+    """
 
     active: np.ndarray
     columns: np.ndarray
@@ -36,7 +40,11 @@ class Mode(NamedTuple):
 
 
 class Solver:
-    """Fits one response on one design. What screening learns carries over between fits."""
+    """Fits one response on one design. The bounds from screening carry over between fits.
+
+    `null` is the fit of the unpenalized groups alone. `variance` is the response's variance; for a
+    Poisson response it is the null model's dispersion, and for the other families 1.
+    """
 
     def __init__(self, groups: Groups, response: np.ndarray | Likelihood) -> None:
         self.groups, self.n, self.n_penalized = groups, groups.n, groups.n_penalized
@@ -54,7 +62,7 @@ class Solver:
             self.variance = float(np.var(y))
         else:
             self.null = self._fit_null(self.likelihood, zero)
-            self.variance = max(self.unexplained(self.null) / self.n, 1.0)
+            self.variance = max(self.noise_sum_of_squares(self.null) / self.n, 1.0)
         self._null_residual = self._state.residual.copy()
 
     def _fit_null(self, likelihood: Likelihood, zero: Mode) -> Mode:
@@ -63,16 +71,19 @@ class Solver:
             zero.coef[0] = np.log(total) - logsumexp(likelihood.offset)
         self._glm = new_reweighted(self.groups, likelihood, max(likelihood.y.mean(), 1 / self.n))
         null = self.fit(zero.prior, zero, 1e-11)
-        self._glm = self._glm._replace(reference=max(float(likelihood.variance.mean()), 1e-10))
+        self._glm = self._glm._replace(null_weight=max(float(likelihood.variance.mean()), 1e-10))
         return null
 
     @property
     def information(self) -> float:
-        """Of one coefficient at the null model, for a noise level of 1."""
-        return self.n * (1.0 if self._glm is None else self._glm.reference)
+        """The Fisher information of one coefficient at the null model, for a noise level of 1."""
+        return self.n * (1.0 if self._glm is None else self._glm.null_weight)
 
-    def unexplained(self, mode: Mode) -> float:
-        """n times the noise level that `mode` suggests. A class or a rank suggests none but 1."""
+    def n_selected(self, mode: Mode) -> int:
+        return len(mode.active) - self.groups.n_free
+
+    def noise_sum_of_squares(self, mode: Mode) -> float:
+        """Return n times the dispersion at `mode`. For binomial and Cox, the dispersion is 1."""
         dispersed = self.likelihood is None or self.likelihood.family == POISSON
         return mode.deviance if dispersed else self.n
 
@@ -80,8 +91,7 @@ class Solver:
     def _null_scores(self) -> tuple[np.ndarray, np.ndarray]:
         """The size and the squared score of each penalized group, before any has entered."""
         groups, sizes = self.groups, self.groups.sizes
-        squares = (groups.x @ self._null_residual / self.n) ** 2
-        scores = np.bincount(np.repeat(np.arange(len(sizes)), sizes), squares, len(sizes))
+        scores = groups.sum_by_group((groups.x @ self._null_residual / self.n) ** 2)
         real = (sizes > 0) & (np.arange(len(sizes)) >= groups.n_free)
         return sizes[real], scores[real]
 
@@ -93,20 +103,25 @@ class Solver:
 
     @property
     def p_value(self) -> float:
-        """Of the F test of the best single group, times the number of groups."""
+        """The Bonferroni-adjusted p-value of the F test of the best single group."""
         sizes, scores = self._null_scores
         total = max(self._null_residual @ self._null_residual / self.n, np.finfo(float).tiny)
         spare = np.maximum(self.n - len(self.null.coef) - sizes, 1)
         tails = betainc(spare / 2, sizes / 2, np.clip(1 - scores / total, 0, 1))
         return min(len(sizes) * float(tails.min(initial=1.0)), 1.0)
 
-    def chance_of_false_entry(self, mode: Mode) -> float:
-        """That one of this many independent groups without an effect passes into the slab."""
+    def false_selection_probability(self, mode: Mode) -> float:
+        """Return the probability that some group would enter the slab if none had an effect.
+
+        It takes the groups as independent, and the prior and the noise level from `mode`.
+        """
         sizes, counts = np.unique(self._null_scores[0], return_counts=True)
-        if (spare := self.n - len(mode.coef)) < self.n / 2:  # such residuals understate the noise
+        # So few degrees of freedom understate the noise.
+        if (spare := self.n - len(mode.coef)) < self.n / 2:
             return 1.0
         curvature = self.information / self.n
-        variance = max(curvature * self.unexplained(mode) / spare / self.n, 1e-30)  # of a score
+        # This is the variance of a score without an effect.
+        variance = max(curvature * self.noise_sum_of_squares(mode) / spare / self.n, 1e-30)
         prior, table = mode.prior, np.empty((sizes.max(initial=0) + 1, TABLE_WIDTH))
         tabulate(prior, prior.sigma2, prior.theta, self.n, curvature, table)
         scale, logit, slab = table[sizes][:, [SCALE, LOGIT, SLAB]].T
@@ -114,16 +129,21 @@ class Solver:
         return float(1 - np.prod(chdtr(sizes, thresholds**2 / variance) ** counts))
 
     def latest_scores(self) -> np.ndarray:
-        """At the last fit, each group's own effect plus its pull, per column; 0 for a free one."""
+        """Return each group's score against its partial residual at the last fit.
+
+        It is the root mean square over the group's columns, and 0 for an unpenalized group.
+        """
         groups, sizes, state = self.groups, self.groups.sizes, self._state
-        reference = 1.0 if self._glm is None else self._glm.reference
-        squares = (groups.x @ state.residual / self.n + reference * state.coef) ** 2
-        scores = np.bincount(np.repeat(np.arange(len(sizes)), sizes), squares, len(sizes))
+        null_weight = 1.0 if self._glm is None else self._glm.null_weight
+        scores = groups.sum_by_group(
+            (groups.x @ state.residual / self.n + null_weight * state.coef) ** 2
+        )
         scores[: groups.n_free] = 0
         return np.sqrt(scores / np.maximum(sizes, 1))
 
     def fit(self, prior: Prior, start: Mode, tol: float, max_sweeps: int = MAX_SWEEPS) -> Mode:
-        return self.series(prior, _only(prior), start, tol, max_sweeps)[0]
+        """Return the mode under `prior` that descent reaches from `start`."""
+        return self.series(prior, _single_step(prior), start, tol, max_sweeps)[0]
 
     def series(
         self,
@@ -134,7 +154,11 @@ class Solver:
         max_sweeps: int = MAX_SWEEPS,
         older: Mode | None = None,
     ) -> list[Mode]:
-        """Fit the first few `steps` of `solve_series`, at least one. `older` precedes `start`."""
+        """Fit the first few of `steps`, at least one, as `solve_series` describes them.
+
+        `older` is the mode before `start`, from which the first start is extrapolated. If the last
+        fit is slow, Newton steps alternate with the descent.
+        """
         coef = start.coef
         if older is not None:
             before = self._trace.before
@@ -142,7 +166,7 @@ class Solver:
             coef = coef + steps[0, 2] * (coef - before[start.columns])
             before[older.columns] = 0
         if self._glm is not None:
-            self._glm.rounds[0] = 0
+            self._glm.n_corrections[0] = 0
         *modes, last = self._descend(prior, steps[:MOST_FITS], start, coef, tol, max_sweeps)
         while not last.converged and (sweeps := last.sweeps) < max_sweeps:
             state = self._state
@@ -150,7 +174,7 @@ class Solver:
                 self.groups, state.table, last.active, last.coef, state.residual, self.likelihood
             )
             (last,) = self._descend(
-                last.prior, _only(last.prior), last, coef, tol, max_sweeps - sweeps
+                last.prior, _single_step(last.prior), last, coef, tol, max_sweeps - sweeps
             )
             last = last._replace(sweeps=sweeps + last.sweeps)
         return [*modes, last]
@@ -158,6 +182,7 @@ class Solver:
     def _descend(
         self, prior: Prior, steps: np.ndarray, start: Mode, coef: np.ndarray, tol: float, most: int
     ) -> list[Mode]:
+        """Call `solve_series` once, and unpack its trace into modes."""
         checkpoint()
         trace, size = self._trace, len(coef)
         trace.begin(start.active, coef)
@@ -176,7 +201,7 @@ class Solver:
         ends = trace.ends[1 : count + 2].tolist()
         active = trace.active[: ends[-1][0]].copy()
         columns, coef = trace.columns[: ends[-1][1]].copy(), trace.coef[: ends[-1][1]].copy()
-        rows = zip(pairwise(ends), steps.tolist(), trace.facts[:count].tolist(), strict=False)
+        rows = zip(pairwise(ends), steps.tolist(), trace.summaries[:count].tolist(), strict=False)
         return [
             Mode(
                 active[first[0] : end[0]],
@@ -191,7 +216,7 @@ class Solver:
         ]
 
 
-def _only(prior: Prior) -> np.ndarray:
+def _single_step(prior: Prior) -> np.ndarray:
     return np.array([[prior.lambda0, prior.lambda1, 0.0]])
 
 
@@ -205,7 +230,7 @@ class Path:
 
     @cached_property
     def coef(self) -> sparse.csr_array:
-        """One row per mode, one column per design column."""
+        """The coefficients, with a row for each mode and a column for each design column."""
         columns = np.concatenate([mode.columns for mode in self.modes])
         values = np.concatenate([mode.coef for mode in self.modes])
         ends = np.cumsum([0] + [len(mode.coef) for mode in self.modes])
@@ -223,14 +248,11 @@ class Path:
     def n_selected(self) -> np.ndarray:
         return np.array([len(mode.active) - self.n_free for mode in self.modes])
 
-    def only(self, index: int) -> "Path":
-        return Path([self.modes[index]], self.starts, self.n_free)
-
     def coef_of(self, groups: np.ndarray) -> sparse.csr_array:
         return self.coef[:, columns_of(self.starts, groups)]
 
     def norms(self, groups: np.ndarray) -> np.ndarray:
-        """(modes, groups): the norm of each of `groups` in each mode."""
+        """Return the norm of the coefficients of each of `groups` in each mode (modes, groups)."""
         sizes = np.diff(self.starts)[groups]
         owner = np.repeat(np.arange(len(groups)), sizes)
         entries = (np.ones(len(owner)), (columns_of(self.starts, groups), owner))

@@ -1,7 +1,7 @@
-"""Turns a likelihood into the weighted least squares that a sweep solves.
+"""Iteratively reweighted least squares, which turns a likelihood into what a sweep solves.
 
-The gradient is exact at the start of every sweep. The weights are renewed less often, and a sweep
-that they led too far is taken back.
+The gradient is exact at the start of every sweep. The weights are updated less often, and a sweep
+that overshoots because of stale weights is undone.
 """
 
 from typing import NamedTuple
@@ -12,56 +12,64 @@ from ssgl_omics.solver.compile import subkernel
 from ssgl_omics.solver.groups import Groups
 from ssgl_omics.solver.likelihood import Likelihood
 
-_LEAST_WEIGHT = 1e-5  # of the reference
-_PATIENCE = 30  # setbacks and admissions in one fit, after which the weights only grow
-_OVERSHOOT = 1.7  # a step still descends if the curvature is under twice what it assumed
+_LEAST_WEIGHT = 1e-5  # This is a share of the null model's weight.
+# After this many undone sweeps and changes of the working set in one fit, weights only grow.
+_MOST_CORRECTIONS = 30
+_OVERSHOOT = 1.7  # A step still descends if the curvature is under twice what it assumed.
 
 
 class Reweighted(NamedTuple):
-    """`reference` is the mean weight before any group has entered; thresholds assume it.
+    """The working weights of a likelihood, and the point before the latest sweep.
 
-    `curvature[g]` bounds group g's weighted Gram matrix, or is 0 until that is needed.
+    `null_weight` is the mean weight at the null model, which the thresholds assume. `curvature[g]`
+    bounds the eigenvalues of group g's weighted Gram matrix, and is 0 until that is needed.
     """
 
     likelihood: Likelihood
-    reference: float
+    null_weight: float
     weights: np.ndarray
     curvature: np.ndarray
-    rounds: np.ndarray
+    n_corrections: np.ndarray
     last_eta: np.ndarray
     last_coef: np.ndarray
 
 
-def new_reweighted(groups: Groups, likelihood: Likelihood, reference: float) -> Reweighted:
+def new_reweighted(groups: Groups, likelihood: Likelihood, null_weight: float) -> Reweighted:
     return Reweighted(
         likelihood=likelihood,
-        reference=float(reference),
+        null_weight=float(null_weight),
         weights=np.zeros(groups.x.shape[1]),
         curvature=np.zeros(len(groups.starts)),
-        rounds=np.zeros(1, np.int64),
+        n_corrections=np.zeros(1, np.int64),
         last_eta=np.zeros(groups.n),
         last_coef=np.zeros(len(groups.x)),
     )
 
 
 @subkernel
-def reweigh(glm: Reweighted, growth: float) -> None:
-    """Take the variances as weights. With a `growth`, raise the weights by that factor or more."""
+def update_weights(glm: Reweighted, growth: float) -> None:
+    """Set the weights to the variances. With a `growth`, raise them by at least that factor."""
     variance, weights = glm.likelihood.variance, glm.weights
     for i in range(variance.size):
         if growth > 0:
             weights[i] = min(max(growth * weights[i], variance[i]), 8 * growth * weights[i])
         else:
             # Weights that cannot fall end any cycle of a group entering and leaving.
-            least = weights[i] if glm.rounds[0] > _PATIENCE else _LEAST_WEIGHT * glm.reference
+            least = (
+                weights[i]
+                if glm.n_corrections[0] > _MOST_CORRECTIONS
+                else _LEAST_WEIGHT * glm.null_weight
+            )
             weights[i] = max(variance[i], least)
-    for g in range(glm.curvature.size):
-        glm.curvature[g] = 0.0
+    glm.curvature[:] = 0.0
 
 
 @subkernel
 def curvature(groups: Groups, glm: Reweighted, g: int) -> float:
-    """A bound on the largest eigenvalue, from the eigenvalues' mean and spread."""
+    """Return a bound on the largest eigenvalue of group g's weighted Gram matrix over n.
+
+    It comes from the eigenvalues' mean and variance, which the entries give directly.
+    """
     first, size = groups.starts[g], groups.starts[g + 1] - groups.starts[g]
     if glm.curvature[g] > 0 or size == 0:
         return max(glm.curvature[g], 1e-300)
@@ -90,10 +98,13 @@ def subtract_weighted(
 
 @subkernel
 def overshot(glm: Reweighted, expected: np.ndarray, residual: np.ndarray) -> bool:
-    """Whether the gradient turned much more since `last_eta` than the weights had `expected`."""
+    """Return whether the gradient changed much more since `last_eta` than the weights predict.
+
+    `expected` is the residual that they predict, and `residual` the true one.
+    """
     assumed = surplus = 0.0
     for i in range(glm.last_eta.size):
         move = glm.likelihood.eta[i] - glm.last_eta[i]
         assumed += glm.weights[i] * move**2
         surplus += (expected[i] - residual[i]) * move
-    return not surplus <= (_OVERSHOOT - 1) * assumed + 1e-24 * glm.reference
+    return not surplus <= (_OVERSHOOT - 1) * assumed + 1e-24 * glm.null_weight

@@ -18,15 +18,19 @@ from ssgl_omics.solver.state import State, span
 from ssgl_omics.solver.vectors import copy, correlate, dot, norm, prefetch
 
 _SNAPSHOTS = 32
-_MOST_ENTRANTS = 256
-_FEWEST_ENTRANTS = 8
+_MOST_VIOLATORS = 256
+_FEWEST_VIOLATORS = 8
 _EPSILON32 = 1.2e-7
 _TIE = 1e-10
-_AHEAD = 3  # suspects are scattered in memory, so the processor cannot guess the next
+_AHEAD = 3  # Candidates are scattered in memory, so they are prefetched this far ahead.
 
 
 class Screen(NamedTuple):
-    """`bound[g]` is at least group g's score at the residual `snapshots[snapshot_of[g]]`."""
+    """The bounds on the groups' scores, and the workspace of `add_violators`.
+
+    `bound[g]` is at least group g's score at the earlier residual `snapshots[snapshot_of[g]]`.
+    `x16` is the design in 16-bit multiples of `unit`.
+    """
 
     x16: np.ndarray
     unit: float
@@ -35,11 +39,11 @@ class Screen(NamedTuple):
     snapshot_of: np.ndarray
     snapshots: np.ndarray
     n_snapshots: np.ndarray
-    carry: np.ndarray
-    drift: np.ndarray
-    suspects: np.ndarray
-    entrants: np.ndarray
-    urgency: np.ndarray
+    projection: np.ndarray
+    distance: np.ndarray
+    candidates: np.ndarray
+    violators: np.ndarray
+    violation: np.ndarray
 
 
 def new_screen(groups: Groups) -> Screen:
@@ -56,49 +60,54 @@ def new_screen(groups: Groups) -> Screen:
         snapshot_of=np.zeros(n_groups, np.uint8),
         snapshots=np.zeros((_SNAPSHOTS, length)),
         n_snapshots=np.zeros(1, np.int64),
-        carry=np.zeros(_SNAPSHOTS),
-        drift=np.zeros(_SNAPSHOTS),
-        suspects=np.zeros(n_groups + 1, np.int64),
-        entrants=np.zeros(_MOST_ENTRANTS + 1, np.int64),
-        urgency=np.zeros(_MOST_ENTRANTS + 1),
+        projection=np.zeros(_SNAPSHOTS),
+        distance=np.zeros(_SNAPSHOTS),
+        candidates=np.zeros(n_groups + 1, np.int64),
+        violators=np.zeros(_MOST_VIOLATORS + 1, np.int64),
+        violation=np.zeros(_MOST_VIOLATORS + 1),
     )
 
 
 @subkernel
-def _measure_drift(screen: Screen, residual: np.ndarray, n: int) -> None:
+def _compare_with_snapshots(screen: Screen, residual: np.ndarray, n: int) -> None:
+    """Store ``|c|`` as `projection` and ``|e| / sqrt(n)`` as `distance`, for each snapshot."""
     length2 = dot(residual, residual)
     for k in range(_SNAPSHOTS):
         old = screen.snapshots[k]
         overlap, old_length2 = dot(old, residual), dot(old, old)
         c = overlap / old_length2 if old_length2 > 0 else 0.0
-        screen.carry[k] = abs(c)
-        screen.drift[k] = np.sqrt((max(length2 - c * overlap, 0.0) + 1e-13 * length2) / n)
+        screen.projection[k] = abs(c)
+        screen.distance[k] = np.sqrt((max(length2 - c * overlap, 0.0) + 1e-13 * length2) / n)
 
 
 @subkernel
-def _list_suspects(groups: Groups, state: State, screen: Screen, slot: int) -> int:
-    """List the groups whose bound passes the threshold, and move those on `slot` off it."""
+def _list_candidates(groups: Groups, state: State, screen: Screen, slot: int) -> int:
+    """List and count the zero groups whose bound passes the threshold.
+
+    The snapshot `slot` is about to be overwritten, so the bounds that refer to it are brought up to
+    date.
+    """
     count = 0
     for g in range(groups.n_free, screen.bound.size):
         k = screen.snapshot_of[g]
-        bound = screen.carry[k] * screen.bound[g] + screen.drift[k]
+        bound = screen.projection[k] * screen.bound[g] + screen.distance[k]
         if k == slot:
             screen.bound[g] = bound
         size = np.uint64(groups.starts[g + 1] - groups.starts[g])
-        screen.suspects[count] = g
+        screen.candidates[count] = g
         count += (bound > state.table[size, THRESHOLD]) & ~state.is_working[g]
     return count
 
 
 @subkernel
-def _rank(screen: Screen, count: int, room: int, g: int, urgency: float) -> int:
-    """Insert g into the sorted list of at most `room` entrants."""
+def _insert_sorted(screen: Screen, count: int, room: int, g: int, violation: float) -> int:
+    """Insert g into the sorted list of at most `room` violators, and return its new length."""
     position = count
-    while position > 0 and screen.urgency[position - 1] < urgency:
-        screen.entrants[position] = screen.entrants[position - 1]
-        screen.urgency[position] = screen.urgency[position - 1]
+    while position > 0 and screen.violation[position - 1] < violation:
+        screen.violators[position] = screen.violators[position - 1]
+        screen.violation[position] = screen.violation[position - 1]
         position -= 1
-    screen.entrants[position], screen.urgency[position] = g, urgency
+    screen.violators[position], screen.violation[position] = g, violation
     return min(count + 1, room)
 
 
@@ -111,27 +120,30 @@ def _fetch(groups: Groups, x: np.ndarray, g: int) -> None:
 
 
 @subkernel
-def admit(groups: Groups, state: State, screen: Screen, glm: Reweighted | None) -> float:
-    """Add the worst violators to the working set, worst first, and return the largest excess."""
+def add_violators(groups: Groups, state: State, screen: Screen, glm: Reweighted | None) -> float:
+    """Add the groups that most violate the optimality conditions to the working set.
+
+    Return the largest excess of a score over its threshold, which is 0 at a solution.
+    """
     n, slot = groups.n, screen.n_snapshots[0] % _SNAPSHOTS
-    _measure_drift(screen, state.residual, n)
-    n_suspects = _list_suspects(groups, state, screen, slot)
+    _compare_with_snapshots(screen, state.residual, n)
+    n_candidates = _list_candidates(groups, state, screen, slot)
     copy(state.residual, screen.snapshots[slot])
     copy(state.residual, screen.residual32)
     screen.n_snapshots[0] += 1
     spread = np.sqrt(dot(state.residual, state.residual) / n)
     rounding = (screen.unit + _EPSILON32 * (n + 2)) * spread
-    room = min(max(_FEWEST_ENTRANTS, state.n_working[0] // 2), _MOST_ENTRANTS)
+    room = min(max(_FEWEST_VIOLATORS, state.n_working[0] // 2), _MOST_VIOLATORS)
     count, excess = 0, 0.0
-    for at in range(n_suspects):
-        _fetch(groups, screen.x16, screen.suspects[min(at + _AHEAD, n_suspects - 1)])
-        g = screen.suspects[at]
+    for at in range(n_candidates):
+        _fetch(groups, screen.x16, screen.candidates[min(at + _AHEAD, n_candidates - 1)])
+        g = screen.candidates[at]
         first, size = span(groups, g)
         threshold = state.table[size, THRESHOLD]
         correlate(screen.x16, first, size, screen.residual32, state.step)
         screen.bound[g] = norm(state.step, 0, size) * screen.unit / n + rounding * np.sqrt(size)
         screen.snapshot_of[g] = slot
-        if screen.bound[g] <= threshold * (screen.urgency[room - 1] if count == room else 1.0):
+        if screen.bound[g] <= threshold * (screen.violation[room - 1] if count == room else 1.0):
             continue
         correlate(groups.x, first, size, state.residual, state.step)
         score = norm(state.step, 0, size) / n
@@ -140,9 +152,9 @@ def admit(groups: Groups, state: State, screen: Screen, glm: Reweighted | None) 
             enters = enters and shrink(state.table[size], score, 0.0, curvature(groups, glm, g)) > 0
         if enters:
             excess = max(excess, score - threshold)
-            urgency = score / threshold * (1 - _TIE * groups.precedence[g])
-            count = _rank(screen, count, room, g, urgency)
-    for g in screen.entrants[:count]:
+            violation = score / threshold * (1 - _TIE * groups.precedence[g])
+            count = _insert_sorted(screen, count, room, g, violation)
+    for g in screen.violators[:count]:
         state.working[state.n_working[0]] = g
         state.is_working[g] = True
         state.n_working[0] += 1

@@ -1,4 +1,4 @@
-"""Many warm-started fits in one compiled call. Python between them would hold up other threads."""
+"""Runs many warm-started fits in one compiled call, so that other threads need not wait."""
 
 from typing import NamedTuple
 
@@ -12,25 +12,26 @@ from ssgl_omics.solver.penalty import Prior
 from ssgl_omics.solver.reweighting import Reweighted
 from ssgl_omics.solver.screening import Screen
 from ssgl_omics.solver.state import State
-from ssgl_omics.solver.vectors import dot
+from ssgl_omics.solver.vectors import copy, dot
 
 MOST_FITS = 128
-CONVERGED = 2  # a column of `Trace.facts`
-_LONGEST_CALL = 4e8  # nanoseconds between two looks at Ctrl-C
+CONVERGED = 2  # This is a column of `Trace.summaries`.
+_LONGEST_CALL = 4e8  # A call returns after about this many nanoseconds, so that Ctrl-C is seen.
 
 
 class Trace(NamedTuple):
-    """Points packed end to end: point i has the groups and columns from `ends[i]` to `ends[i+1]`.
+    """The solutions of a series of fits, packed end to end.
 
-    Point 0 is the caller's, and fit i becomes point i + 1. `facts[i]` holds its sigma2, theta,
-    convergence, sweeps and deviance. `before` is all zeros between uses.
+    Point i has the groups and columns from `ends[i]` to `ends[i + 1]`. Point 0 is the caller's
+    start, and fit i becomes point i + 1. `summaries[i]` holds its sigma2, theta, convergence,
+    sweeps and deviance. `before` is workspace, which is all zeros between uses.
     """
 
     active: np.ndarray
     columns: np.ndarray
     coef: np.ndarray
     ends: np.ndarray
-    facts: np.ndarray
+    summaries: np.ndarray
     start: np.ndarray
     before: np.ndarray
 
@@ -48,7 +49,7 @@ def new_trace(groups: Groups) -> Trace:
         columns=np.empty(room, np.int64),
         coef=np.empty(room),
         ends=np.zeros((MOST_FITS + 2, 2), np.int64),
-        facts=np.zeros((MOST_FITS, 5)),
+        summaries=np.zeros((MOST_FITS, 5)),
         start=np.empty(n_columns),
         before=np.zeros(n_columns),
     )
@@ -56,13 +57,16 @@ def new_trace(groups: Groups) -> Trace:
 
 @subkernel
 def _sweep_time(columns: int, n: int) -> float:
-    """In rough nanoseconds."""
+    """Estimate how many nanoseconds one sweep takes."""
     return (columns + 30) * (n + 100) / 2
 
 
 @subkernel
-def _sweeps_worth_a_step(columns: int, n: int) -> int:
-    """Sweeping for as long as Newton steps would take wastes at most half the time."""
+def _sweeps_before_newton(columns: int, n: int) -> int:
+    """Return how many sweeps take as long as Newton steps would.
+
+    Switching to Newton steps after that many wastes at most half the time.
+    """
     steps = 1e6 + columns**2 * (150 + n / 20 + columns / 6)
     return max(int(min(steps, _LONGEST_CALL) / _sweep_time(columns, n)), 14)
 
@@ -82,12 +86,11 @@ def _extrapolate(trace: Trace, point: int, momentum: float) -> None:
 
 @subkernel
 def _append(trace: Trace, point: int, state: State, count: int) -> None:
+    """Store the present solution, which has `count` coefficients, as `point`."""
     first_group, first = trace.ends[point, 0], trace.ends[point, 1]
-    for at in range(state.n_working[0]):
-        trace.active[first_group + at] = state.working[at]
-    for at in range(count):
-        trace.columns[first + at] = state.columns[at]
-        trace.coef[first + at] = state.history[0, at]
+    copy(state.working[: state.n_working[0]], trace.active[first_group:])
+    copy(state.columns[:count], trace.columns[first:])
+    copy(state.history[0, :count], trace.coef[first:])
     trace.ends[point + 1, 0] = first_group + state.n_working[0]
     trace.ends[point + 1, 1] = first + count
 
@@ -114,13 +117,13 @@ def solve_series(
         if at > 0:
             _extrapolate(trace, at, steps[at, 2])
             if glm is not None:
-                glm.rounds[0] = 0
+                glm.n_corrections[0] = 0
         own = Prior(
             steps[at, 0], steps[at, 1], sigma2, theta,
             prior.free_sigma2, prior.free_theta, prior.a, prior.a_b_groups,
         )  # fmt: skip
         active = trace.active[ends[at, 0] : ends[at + 1, 0]]
-        budget = min(_sweeps_worth_a_step(ends[at + 1, 1] - ends[at, 1], groups.n), max_sweeps)
+        budget = min(_sweeps_before_newton(ends[at + 1, 1] - ends[at, 1], groups.n), max_sweeps)
         converged, sweeps, sigma2, theta, count = solve(
             groups, state, screen, glm, own, active, trace.start, tol, budget
         )
@@ -128,10 +131,11 @@ def solve_series(
         deviance = dot(state.residual, state.residual)
         if glm is not None:
             deviance = 2 * glm.likelihood.losses.sum()
-            if glm.likelihood.family == COX:  # its intercept only helps the descent
+            # The intercept of a Cox model only speeds up the descent.
+            if glm.likelihood.family == COX:
                 trace.coef[ends[at + 1, 1]] = 0.0
-        facts = trace.facts[at]
-        facts[0], facts[1], facts[2], facts[3], facts[4] = (
+        summaries = trace.summaries[at]
+        summaries[0], summaries[1], summaries[2], summaries[3], summaries[4] = (
             sigma2,
             theta,
             converged,

@@ -7,15 +7,19 @@ import numpy as np
 from ssgl_omics.solver.compile import subkernel
 from ssgl_omics.solver.groups import Groups
 from ssgl_omics.solver.likelihood import linearize
-from ssgl_omics.solver.penalty import TABLE_WIDTH, cost
+from ssgl_omics.solver.penalty import TABLE_WIDTH, penalty_value
 from ssgl_omics.solver.reweighting import Reweighted
 from ssgl_omics.solver.vectors import copy, dot, norm, subtract
 
-HISTORY = 6  # iterates per Anderson extrapolation
+HISTORY = 6  # An Anderson extrapolation uses this many iterates.
 
 
 class State(NamedTuple):
-    """A point and its working set: `working[:n_working[0]]`, which holds every nonzero group."""
+    """The current coefficients and residual, and the workspace of the kernels.
+
+    The working set is `working[:n_working[0]]`, and holds every nonzero group. `table` has the
+    constants of the penalty, from `tabulate`.
+    """
 
     y: np.ndarray
     coef: np.ndarray
@@ -53,12 +57,13 @@ def new_state(groups: Groups, y: np.ndarray) -> State:
 
 @subkernel
 def span(groups: Groups, g: int) -> tuple[int, int]:
+    """Return the first design column of group g, and its size."""
     return groups.starts[g], groups.starts[g + 1] - groups.starts[g]
 
 
 @subkernel
 def refresh_residual(groups: Groups, state: State, glm: Reweighted | None) -> None:
-    """With a likelihood, `state.y` is zero and the residual is minus the gradient."""
+    """Recompute the residual. With a likelihood, it is minus the gradient, and `state.y` is 0."""
     copy(state.y, state.residual)
     for g in state.working[: state.n_working[0]]:
         first, size = span(groups, g)
@@ -77,7 +82,7 @@ def objective(groups: Groups, state: State, glm: Reweighted | None) -> float:
         total = glm.likelihood.losses.sum() / groups.n
     for g in state.working[groups.n_free : state.n_working[0]]:
         first, size = span(groups, g)
-        total += cost(state.table[size], norm(state.coef, first, size))
+        total += penalty_value(state.table[size], norm(state.coef, first, size))
     return total
 
 
@@ -94,6 +99,7 @@ def gather(groups: Groups, state: State, out: np.ndarray) -> int:
 
 @subkernel
 def scatter(groups: Groups, state: State, packed: np.ndarray) -> None:
+    """Unpack the working set's coefficients, which reverses `gather`."""
     count = 0
     for g in state.working[: state.n_working[0]]:
         for column in range(groups.starts[g], groups.starts[g + 1]):
@@ -119,8 +125,7 @@ def restore(groups: Groups, state: State, active: np.ndarray, packed: np.ndarray
     """Move to the point whose working set is `active`, with coefficients as `gather` packs them."""
     for g in state.working[: state.n_working[0]]:
         state.is_working[g] = False
-        for column in range(groups.starts[g], groups.starts[g + 1]):
-            state.coef[column] = 0.0
+        state.coef[groups.starts[g] : groups.starts[g + 1]] = 0.0
     state.n_working[0] = active.size
     for position, g in enumerate(active):
         state.working[position] = g

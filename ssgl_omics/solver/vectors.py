@@ -1,4 +1,4 @@
-"""The hot loops: products of a group's columns with one vector."""
+"""The innermost loops: products of a group's columns with one vector."""
 
 from typing import Any
 
@@ -20,7 +20,7 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
 
 @subkernel
 def correlate(x: np.ndarray, first: int, size: int, v: np.ndarray, out: np.ndarray) -> None:
-    """``out[:size] = x[first:first + size] @ v``, several rows at a time to share loads of v."""
+    """Set ``out[:size] = x[first:first + size] @ v``, several rows at a time to read v less."""
     real = v.dtype.type
     done = 0
     while done < size:
@@ -48,7 +48,7 @@ def correlate(x: np.ndarray, first: int, size: int, v: np.ndarray, out: np.ndarr
 
 @subkernel
 def subtract(x: np.ndarray, first: int, size: int, step: np.ndarray, v: np.ndarray) -> None:
-    """``v -= step[:size] @ x[first:first + size]``."""
+    """Do ``v -= step[:size] @ x[first:first + size]``, several rows at a time."""
     done = 0
     while done < size:
         row, left, a = first + done, size - done, step[done]
@@ -84,7 +84,7 @@ def copy(source: np.ndarray, target: np.ndarray) -> None:
 
 @subkernel
 def cholesky_solve(matrix: np.ndarray, size: int, v: np.ndarray) -> bool:
-    """Solve in place from the lower triangle of `matrix`. False if it is not positive definite."""
+    """Solve for `v` in place from the lower triangle. Return whether that is positive definite."""
     for i in range(size):
         row = matrix[i]
         for j in range(i):

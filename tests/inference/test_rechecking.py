@@ -9,7 +9,7 @@ from anndata import AnnData, read_h5ad
 from scipy import stats
 
 import ssgl_omics as so
-from ssgl_omics.inference.influence import credible_share, decisive_samples
+from ssgl_omics.inference.influence import decisive_samples, permutation_r_squared
 from ssgl_omics.report import write_report
 
 
@@ -24,7 +24,9 @@ def test_the_saddlepoint_agrees_with_shuffling():
     x, shuffles = x - x.mean(), rng.permuted(np.tile(y, (50_000, 1)), axis=1)
     scores = np.abs(shuffles @ x)
     rare = shuffles[np.argsort(-scores)[80:120]]  # around a p-value of 0.002
-    shares = np.array([[credible_share(x[None], s), np.corrcoef(x, s)[0, 1] ** 2] for s in rare])
+    shares = np.array(
+        [[permutation_r_squared(x[None], s), np.corrcoef(x, s)[0, 1] ** 2] for s in rare]
+    )
     saddlepoint, classical = stats.beta.sf(shares, 0.5, 49).T
     assert classical.max() < 0.0005
     assert 0.0007 < saddlepoint.min() < 0.006

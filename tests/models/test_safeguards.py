@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 import ssgl_omics as so
-from ssgl_omics.models.rules import best_value, lacks_signal
+from ssgl_omics.models.rules import choose_with_group_cost, lacks_signal
 from ssgl_omics.models.training import read_untuned
 from ssgl_omics.solver.penalty import Prior
 
@@ -39,9 +39,9 @@ def test_one_obvious_probe_among_few_is_always_found_and_mostly_alone():
 
 def test_an_erratic_candidate_does_not_tie_with_the_best():
     losses = np.array(np.broadcast_arrays(2.0, 2.03, 2.09 + WOBBLE, 0.0))
-    assert best_value(losses, np.array([9, 8, 7, 0]), np.arange(4) < 3) == 0
+    assert choose_with_group_cost(losses, np.array([9, 8, 7, 0]), np.arange(4) < 3) == 0
     losses[2] -= 0.089
-    assert best_value(losses, np.array([9, 8, 7, 0]), np.arange(4) < 3) == 2
+    assert choose_with_group_cost(losses, np.array([9, 8, 7, 0]), np.arange(4) < 3) == 2
 
 
 def test_the_chance_of_a_false_entry_is_how_often_noise_enters():
@@ -50,7 +50,7 @@ def test_the_chance_of_a_false_entry_is_how_often_noise_enters():
     for _ in range(150):
         data, grouping = read_untuned(so.SSGL(), X, rng.normal(size=200), None)
         solver, prior = data.solver(grouping)[1], Prior(500.0, 1.0, 0.3, 0.01)
-        chances.append(solver.chance_of_false_entry(solver.null._replace(prior=prior)))
+        chances.append(solver.false_selection_probability(solver.null._replace(prior=prior)))
         entered.append(len(solver.fit(prior, solver.null, 1e-6).coef) > 1)
     assert 0.2 < np.mean(entered) < 0.8
     assert np.mean(chances) == pytest.approx(np.mean(entered), abs=0.1)

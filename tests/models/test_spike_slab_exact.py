@@ -9,14 +9,14 @@ from scipy.special import betaln, gammaln, logsumexp
 
 import ssgl_omics as so
 from ssgl_omics.models import posterior_model
-from ssgl_omics.models.posterior_model import BELIEFS, BEND, LATENT_BELIEFS
+from ssgl_omics.models.posterior_model import GAUSSIAN_PRIOR, LATENT_PRIOR, NONLINEAR_VARIANCE
 from ssgl_omics.models.training import read_training
 from ssgl_omics.sampler import groups
-from ssgl_omics.sampler.chain import LINE, new_chain
+from ssgl_omics.sampler.chain import LINEAR, new_chain
 from ssgl_omics.sampler.latent import truncated_normal
 
 QUADRATIC = so.Additive("polynomial", 2)
-N_SCALES = len(BELIEFS.scales)
+N_SCALES = len(GAUSSIAN_PRIOR.slab_variances)
 
 
 def lines_and_bends(X):
@@ -25,8 +25,8 @@ def lines_and_bends(X):
     return np.sqrt(len(X)) * q[:, :, 1], np.sqrt(len(X)) * q[:, :, 2]
 
 
-def kernel(lines, bends, within, beliefs):
-    K = within.T @ (lines.T @ lines + beliefs.background_bend * bends.T @ bends) @ within
+def kernel(lines, bends, within, prior):
+    K = within.T @ (lines.T @ lines + prior.background_nonlinear * bends.T @ bends) @ within
     return K * len(K) / np.trace(K)
 
 
@@ -34,33 +34,42 @@ def log_prior(scale, bent, weak):
     """`scale` is -1 for a gene that is out and -2 for a weak one. Shares are integrated out."""
     p, k, counts = len(scale), np.sum(scale >= 0), np.bincount(scale + 2, minlength=N_SCALES + 2)
     return (
-        betaln(BELIEFS.acting[0] + k, BELIEFS.acting[1] * p + p - k)
-        + betaln(BELIEFS.bending[0] + bent.sum(), BELIEFS.bending[1] + k - bent.sum())
+        betaln(GAUSSIAN_PRIOR.inclusion[0] + k, GAUSSIAN_PRIOR.inclusion[1] * p + p - k)
+        + betaln(
+            GAUSSIAN_PRIOR.nonlinearity[0] + bent.sum(),
+            GAUSSIAN_PRIOR.nonlinearity[1] + k - bent.sum(),
+        )
         + betaln(weak[0] + counts[0], weak[1] + counts[1])
-        + gammaln(BELIEFS.scale_counts + counts[2:]).sum()
-        - gammaln(BELIEFS.scale_counts.sum() + k)
+        + gammaln(GAUSSIAN_PRIOR.slab_concentrations + counts[2:]).sum()
+        - gammaln(GAUSSIAN_PRIOR.slab_concentrations.sum() + k)
     )
 
 
-def enumerated(X, y, covariates, beliefs):
+def enumerated(X, y, covariates, prior):
     """Each gene's probability of acting and of bending, and the mean residual."""
     free = np.column_stack([np.ones(len(y)), covariates])
     within = np.linalg.qr(free, mode="complete")[0][:, free.shape[1] :]
     lines, bends = lines_and_bends(X)
-    K, z = kernel(lines, bends, within, beliefs), within.T @ y / y.std()
-    lines, bends, shares = lines @ within, bends @ within, BELIEFS.backgrounds[:, None, None]
+    K, z = kernel(lines, bends, within, prior), within.T @ y / y.std()
+    lines, bends, shares = (
+        lines @ within,
+        bends @ within,
+        GAUSSIAN_PRIOR.background_shares[:, None, None],
+    )
     states = [(-2, 0), (-1, 0), *product(range(N_SCALES), (0, 1))]
     logs, facts = [], []
     for choice in product(states, repeat=X.shape[1]):
         scale, bent = np.array(choice).T
-        size = np.append(BELIEFS.scales, [beliefs.weak_scale, 0])[scale]
-        genes = (lines.T * size) @ lines + (bends.T * size * bent * BEND) @ bends
+        size = np.append(GAUSSIAN_PRIOR.slab_variances, [prior.weak_variance, 0])[scale]
+        genes = (lines.T * size) @ lines + (bends.T * size * bent * NONLINEAR_VARIANCE) @ bends
         covariance = (1 - shares) * np.eye(len(z)) + shares * K + genes
         solved = np.linalg.solve(covariance, z[:, None])[:, :, 0]
-        df, guess = BELIEFS.tau2
+        df, guess = GAUSSIAN_PRIOR.tau2
         fit = np.linalg.slogdet(covariance)[1] + (df + len(z)) * np.log(df * guess + solved @ z)
-        prior = log_prior(scale, bent, beliefs.weak) + np.log(BELIEFS.background_odds)
-        logs.extend(prior - fit / 2)
+        log_priors = log_prior(scale, bent, prior.weak_inclusion) + np.log(
+            GAUSSIAN_PRIOR.background_weights
+        )
+        logs.extend(log_priors - fit / 2)
         residuals = (1 - shares[:, 0]) * solved @ within.T * y.std()
         facts.extend(np.concatenate([scale >= 0, bent, one]) for one in residuals)
     mean = np.exp(logs - logsumexp(logs)) @ np.array(facts)
@@ -70,50 +79,64 @@ def enumerated(X, y, covariates, beliefs):
 @pytest.mark.parametrize(("n", "n_covariates"), [(24, 0), (24, 2), (7, 0)])
 def test_against_every_model_enumerated(n, n_covariates, monkeypatch):
     # Among four genes, weak ones would otherwise be too rare and too weak to tell.
-    beliefs = BELIEFS._replace(weak=(1.0, 2.0), weak_scale=0.2) if n_covariates else BELIEFS
-    monkeypatch.setattr(posterior_model, "BELIEFS", beliefs)
+    prior = (
+        GAUSSIAN_PRIOR._replace(weak_inclusion=(1.0, 2.0), weak_variance=0.2)
+        if n_covariates
+        else GAUSSIAN_PRIOR
+    )
+    monkeypatch.setattr(posterior_model, "GAUSSIAN_PRIOR", prior)
     rng = np.random.default_rng(n + n_covariates)
     X, covariates = rng.normal(size=(n, 4)), rng.normal(size=(n, n_covariates))
     X[:, 1] = X[:, 0] + 0.4 * X[:, 1]
     y = X[:, 0] + 0.6 * X[:, 2] ** 2 + covariates.sum(axis=1) + 0.7 * rng.normal(size=n)
-    acting, bending, residual = enumerated(X, y, covariates, beliefs)
+    included, nonlinear, residual = enumerated(X, y, covariates, prior)
     both, free = np.column_stack([X, covariates]), list(range(4, 4 + n_covariates))
     model = so.SpikeSlab(QUADRATIC, unpenalized=free, n_sweeps=120_000).fit(both, y)
-    assert np.ptp(acting) > 0.03
-    np.testing.assert_allclose(model.probability_, acting, atol=0.012)
-    np.testing.assert_allclose(model.curve_probability_, bending, atol=0.012)
+    assert np.ptp(included) > 0.03
+    np.testing.assert_allclose(model.probability_, included, atol=0.012)
+    np.testing.assert_allclose(model.curve_probability_, nonlinear, atol=0.012)
     np.testing.assert_allclose(y - model.predict(both), residual, atol=0.02 * y.std())
 
 
-def from_the_prior(rng, n, p, beliefs):
+def from_the_prior(rng, n, p, prior):
     X = rng.normal(size=(n, p)) + rng.normal(size=(n, 1))
     lines, bends = lines_and_bends(X)
-    acts = rng.random(p) < rng.beta(beliefs.acting[0], beliefs.acting[1] * p)
-    bent = acts & (rng.random(p) < rng.beta(*beliefs.bending))
-    size = acts * np.sqrt(rng.choice(beliefs.scales, p, p=rng.dirichlet(beliefs.scale_counts)))
-    size += ~acts * (rng.random(p) < rng.beta(*beliefs.weak)) * np.sqrt(beliefs.weak_scale)
+    inclusions = rng.random(p) < rng.beta(prior.inclusion[0], prior.inclusion[1] * p)
+    bent = inclusions & (rng.random(p) < rng.beta(*prior.nonlinearity))
+    size = inclusions * np.sqrt(
+        rng.choice(prior.slab_variances, p, p=rng.dirichlet(prior.slab_concentrations))
+    )
+    size += (
+        ~inclusions
+        * (rng.random(p) < rng.beta(*prior.weak_inclusion))
+        * np.sqrt(prior.weak_variance)
+    )
     first, second = size * rng.normal(size=(2, p))
-    odds = beliefs.background_odds
-    share = rng.choice(beliefs.backgrounds, p=odds / odds.sum())
+    odds = prior.background_weights
+    share = rng.choice(prior.background_shares, p=odds / odds.sum())
     within = np.linalg.qr(np.ones((n, 1)), mode="complete")[0][:, 1:]
-    covariance = share * kernel(lines, bends, within, beliefs) + (1 - share) * np.eye(n - 1)
+    covariance = share * kernel(lines, bends, within, prior) + (1 - share) * np.eye(n - 1)
     rest = within @ rng.multivariate_normal(np.zeros(n - 1), covariance)
-    return X, first @ lines + np.sqrt(BEND) * (bent * second) @ bends + rest, acts
+    return (
+        X,
+        first @ lines + np.sqrt(NONLINEAR_VARIANCE) * (bent * second) @ bends + rest,
+        inclusions,
+    )
 
 
 @pytest.mark.parametrize("family", ["gaussian", "binomial", "cox"])
 def test_probabilities_come_true_under_the_prior(family):
     rng, found, truth = np.random.default_rng(0), [], []
-    beliefs = BELIEFS if family == "gaussian" else LATENT_BELIEFS
+    prior = GAUSSIAN_PRIOR if family == "gaussian" else LATENT_PRIOR
     while len(found) < 120:
-        X, y, acts = from_the_prior(rng, 150, 12, beliefs)
+        X, y, inclusions = from_the_prior(rng, 150, 12, prior)
         if family == "binomial":
             y = y > 0
         elif family == "cox":
             censored = rng.normal(1, 2, len(y))
             y = np.column_stack([np.exp(-np.maximum(y, -censored)), y > -censored])
         found.append(so.SpikeSlab(QUADRATIC, family=family, n_sweeps=600).fit(X, y).probability_)
-        truth.append(acts)
+        truth.append(inclusions)
     found, truth = np.ravel(found), np.ravel(truth)
     for low, high in [(0, 0.1), (0.1, 0.7), (0.7, 1)]:
         own = (low < found) & (found <= high)
@@ -134,11 +157,13 @@ def test_the_closed_form_for_three_terms_equals_the_general_one():
     X = rng.normal(size=(30, 6))
     data, (grouping,) = read_training(so.SpikeSlab(so.Additive()), X, X[:, 0] ** 2)
     problem = posterior_model.Problem.of(data, grouping, True)
-    space, chain = problem.space, new_chain(problem.space, BELIEFS, problem.start)
+    design, chain = problem.design, new_chain(problem.design, GAUSSIAN_PRIOR, problem.start)
     for g in range(6):
-        chain.score[:], chain.numbers[:] = 5 * rng.normal(size=3), (0.7, g + 3)
-        groups._weigh_three.py_func(space, BELIEFS, chain, g)
-        closed = np.array([chain.evidence, chain.volume])[:, LINE:]
-        for at, scale in enumerate(BELIEFS.scales):
-            groups._factorize.py_func(space, chain, g, scale, 3, LINE + 2 * at)
-        np.testing.assert_allclose(closed, np.array([chain.evidence, chain.volume])[:, LINE:])
+        chain.score[:], chain.scalars[:] = 5 * rng.normal(size=3), (0.7, g + 3)
+        groups._factorize_three.py_func(design, GAUSSIAN_PRIOR, chain, g)
+        closed = np.array([chain.evidence, chain.determinant])[:, LINEAR:]
+        for at, scale in enumerate(GAUSSIAN_PRIOR.slab_variances):
+            groups._factorize.py_func(design, chain, g, scale, 3, LINEAR + 2 * at)
+        np.testing.assert_allclose(
+            closed, np.array([chain.evidence, chain.determinant])[:, LINEAR:]
+        )

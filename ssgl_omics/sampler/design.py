@@ -1,9 +1,10 @@
-"""The design in coordinates in which the background leaves the samples independent.
+"""Rotates the design into coordinates in which the residuals are independent.
 
-With rho the background's share of tau2 and K its kernel, the residual has the covariance
-``tau2 ((1 - rho) I + rho K)``. Along an eigenvector of K with the eigenvalue d, that is a weight of
-``1 / (1 - rho + rho d)``. Where the eigenvectors do not span the samples, what they leave of a
-vector follows its coordinates along them.
+The background is a random effect of all groups together. With rho its share of tau2 and K its
+kernel, the residual has the covariance ``tau2 ((1 - rho) I + rho K)``. Along an eigenvector of K
+with the eigenvalue d, the precision is in proportion to ``1 / (1 - rho + rho d)``. If the
+eigenvectors do not span all samples, a rotated vector has its coordinates along them first,
+followed by its remainder in the original coordinates.
 """
 
 from typing import Any, NamedTuple
@@ -14,22 +15,25 @@ from scipy.linalg import eigh
 from ssgl_omics.solver import kernel
 from ssgl_omics.solver.groups import Groups, padded
 
-_MOST_DIRECTIONS = 1000  # with more samples than that, the smaller ones are noise
-_CHUNK = 512  # design columns rotated at once
+_MOST_DIRECTIONS = 1000  # With more samples than this, the smaller eigenvalues are taken as noise.
+_CHUNK = 512  # This many design columns are rotated at once.
 
 
-class Space(NamedTuple):
-    """The penalized groups are ``x[starts[g]:starts[g + 1]]``.
+class RotatedDesign(NamedTuple):
+    """The rotated penalized groups, of which group g is ``x[starts[g]:starts[g + 1]]``.
 
-    `shape` is each column's share of its group's prior variance, and a group that `can_bend` has
-    its line first. `weights`, `rest` (the weight beyond the `basis`), `log_dets`, `grams` and
-    `precisions` (each sample's, given the others) have a row for each share of background.
+    `relative_variance` is each column's prior variance over that of its group's state. A group that
+    `has_nonlinear` terms has its linear term first.
+
+    These have a row for each share of background: `weights`, the precision of each coordinate;
+    `rest`, the precision outside the span of `basis`; `log_dets` of the covariance; `grams`, the
+    groups' weighted Gram matrices; and `precisions`, that of each sample given the others.
     """
 
     x: np.ndarray
     starts: np.ndarray
-    shape: np.ndarray
-    can_bend: np.ndarray
+    relative_variance: np.ndarray
+    has_nonlinear: np.ndarray
     basis: np.ndarray
     weights: np.ndarray
     rest: np.ndarray
@@ -44,22 +48,25 @@ class Space(NamedTuple):
         return _rotate(rows, self.basis, self.x.shape[1])
 
 
-def new_space(
+def rotate_design(
     groups: Groups,
-    shape: np.ndarray,
-    can_bend: np.ndarray,
-    breadth: np.ndarray,
+    relative_variance: np.ndarray,
+    has_nonlinear: np.ndarray,
+    background_variance: np.ndarray,
     shares: np.ndarray,
     free_variance: float,
-) -> tuple[Space, np.ndarray]:
-    """Also returns each column's variance in the background, which is in proportion to `breadth`.
+) -> tuple[RotatedDesign, np.ndarray]:
+    """Return the rotated design, and `background_variance` scaled to a kernel of mean variance 1.
 
-    The free columns' coefficients have the variance `free_variance`, which may be infinite.
+    `shares` are those that the background can have. The unpenalized coefficients have the prior
+    variance `free_variance`, which may be infinite.
     """
     n, n_free = groups.n, int(groups.starts[groups.n_free])
     free, x = groups.x[:n_free, :n].T / np.sqrt(n), groups.x[n_free:, :n]
-    directions, spectrum = _eigenvectors(x, breadth, free)
-    breadth, spectrum = (one * (n - n_free) / (spectrum.sum() or 1) for one in (breadth, spectrum))
+    directions, spectrum = _eigenvectors(x, background_variance, free)
+    background_variance, spectrum = (
+        one * (n - n_free) / (spectrum.sum() or 1) for one in (background_variance, spectrum)
+    )
     basis = np.ascontiguousarray(np.hstack([free, directions]), np.float32)
     rank, n_rest = basis.shape[1], n - basis.shape[1]
     length = padded(rank + n * (n_rest > 0))
@@ -76,11 +83,11 @@ def new_space(
         rotated[at : at + _CHUNK] = _rotate(x[at : at + _CHUNK].astype(np.float32), basis, length)
     starts = groups.starts[groups.n_free :] - n_free
     gram_starts = np.concatenate([[0], np.cumsum(np.diff(starts) * (np.diff(starts) + 1) // 2)])
-    space = Space(
+    design = RotatedDesign(
         x=rotated,
         starts=starts,
-        shape=shape,
-        can_bend=can_bend,
+        relative_variance=relative_variance,
+        has_nonlinear=has_nonlinear,
         basis=basis,
         weights=weights.astype(np.float32),
         rest=rest,
@@ -91,19 +98,23 @@ def new_space(
         n_free=n_free,
         df=n - n_free if np.isinf(free_variance) else n,
     )
-    _fill_grams(space, np.empty(length, np.float32))
-    return space, breadth
+    _fill_grams(design, np.empty(length, np.float32))
+    return design, background_variance
 
 
 def _eigenvectors(
-    x: np.ndarray, breadth: np.ndarray, free: np.ndarray
+    x: np.ndarray, background_variance: np.ndarray, free: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Of the kernel, at right angles to the `free` columns, from the smaller Gram matrix."""
+    """Return the kernel's eigenvectors and eigenvalues, after projecting out the `free` columns.
+
+    They come from the smaller of the two Gram matrices.
+    """
     n, n_free = free.shape
-    if not breadth.any():
+    if not background_variance.any():
         return np.empty((n, 0)), np.empty(0)
-    z = x if breadth.all() else x[breadth > 0]  # the design is too large to copy without need
-    spread, wide = np.sqrt(breadth[breadth > 0])[:, None], len(z) >= n
+    # The design is too large to copy without need.
+    z = x if background_variance.all() else x[background_variance > 0]
+    spread, wide = np.sqrt(background_variance[background_variance > 0])[:, None], len(z) >= n
     if wide:
         gram = np.zeros((n, n))
         for at in range(0, len(z), _CHUNK):
@@ -118,7 +129,7 @@ def _eigenvectors(
     leading: Any = {"subset_by_index": (len(gram) - most, len(gram) - 1)}
     options = leading if len(gram) > 2 * _MOST_DIRECTIONS else {"driver": "evd"}
     values, vectors = eigh(gram.T, overwrite_a=True, **options)
-    kept = np.flatnonzero(values > 1e-9 * max(values[-1], n * breadth.max()))
+    kept = np.flatnonzero(values > 1e-9 * max(values[-1], n * background_variance.max()))
     kept = kept[max(len(kept) - most, 0) :]
     values, vectors = values[kept], vectors[:, kept]
     if not wide:
@@ -137,17 +148,17 @@ def _rotate(rows: np.ndarray, basis: np.ndarray, length: int) -> np.ndarray:
 
 
 @kernel
-def _fill_grams(space: Space, product: np.ndarray) -> None:
-    """Each group's weighted Gram matrix, as its lower triangle by rows."""
-    for g in range(space.can_bend.size):
-        at = space.gram_starts[g]
-        for j in range(space.starts[g], space.starts[g + 1]):
-            for k in range(space.starts[g], j + 1):
+def _fill_grams(design: RotatedDesign, product: np.ndarray) -> None:
+    """Compute each group's weighted Gram matrix, and store its lower triangle by rows."""
+    for g in range(design.has_nonlinear.size):
+        at = design.gram_starts[g]
+        for j in range(design.starts[g], design.starts[g + 1]):
+            for k in range(design.starts[g], j + 1):
                 for i in range(product.size):
-                    product[i] = space.x[j, i] * space.x[k, i]
-                for level in range(len(space.weights)):
+                    product[i] = design.x[j, i] * design.x[k, i]
+                for level in range(len(design.weights)):
                     total = np.float32(0)
                     for i in range(product.size):
-                        total += product[i] * space.weights[level, i]
-                    space.grams[level, at] = total
+                        total += product[i] * design.weights[level, i]
+                    design.grams[level, at] = total
                 at += 1
