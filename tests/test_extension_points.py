@@ -1,7 +1,8 @@
 """A method, a family, a kind of group and a field of a result are each added in one place."""
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from types import SimpleNamespace
 
 import anndata as ad
 import numpy as np
@@ -12,7 +13,7 @@ import ssgl_omics as so
 from ssgl_omics import families
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.terms import Linear
-from ssgl_omics.inference.methods import METHODS, Method
+from ssgl_omics.inference.methods import METHODS, Gives, Method
 from ssgl_omics.report import write_report
 from ssgl_omics.results import Stability
 from ssgl_omics.results.storable import from_plain, to_plain
@@ -51,6 +52,36 @@ def test_a_method_in_the_list_is_in_the_table_the_plot_and_the_report(adata, toy
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "<td>Toy model</td>" in page
     assert "The toy model&#39;s selection" in page
+
+
+def test_a_method_builds_on_the_posterior_without_fitting_it_again(adata, monkeypatch, tmp_path):
+    def shifted(task, fits, n_jobs):
+        posterior = fits["posterior"].predictor_
+        return SimpleNamespace(predictor_=replace(posterior, intercept=posterior.intercept + 0.1))
+
+    toy = Method(
+        "toy", "Toy model", "the toy model", "#117733", shifted, Gives.NOTHING, ("posterior",)
+    )
+    sampled, fit = [], so.SpikeSlab.fit
+    monkeypatch.setattr(so.SpikeSlab, "fit", lambda *a, **k: sampled.append(1) or fit(*a, **k))
+    first, second = adata[:45].copy(), adata[45:].copy()
+    METHODS.append(toy)
+    try:
+        so.tl.compare(first, "y", **QUICK)
+        assert len(sampled) == 1 + QUICK["folds"]
+        held_out = so.get.held_out(first)
+        np.testing.assert_allclose(held_out["toy"], held_out["posterior"] + 0.1)
+        assert "toy" in set(so.get.comparison(first)["method"])
+        so.tl.posterior(first, n_sweeps=100)
+        assert "toy" in set(so.tl.validate(second, first, rescale=False)["method"])
+        predicted = so.get.validation(first, "predictions")
+        np.testing.assert_allclose(predicted["toy"], predicted["posterior"] + 0.1)
+        write_report(first, tmp_path / "report.html")
+        assert (tmp_path / "report.html").read_text("utf-8").count("<td>Toy model") >= 2
+        so.tl.compare(without := adata.copy(), "y", posterior=False, **QUICK)
+        assert "toy" not in set(so.get.comparison(without)["method"])
+    finally:
+        METHODS.remove(toy)
 
 
 TOY_FAMILY = """

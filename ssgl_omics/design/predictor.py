@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
-from scipy.special import bdtrc
+import pandas as pd
 
 from ssgl_omics.design import components, covariates, surfaces  # noqa: F401  (kinds of terms)
-from ssgl_omics.design.inputs import fill_gaps
+from ssgl_omics.design.inputs import encode, fill_gaps
 from ssgl_omics.design.terms import Terms
 from ssgl_omics.errors import InputError, PluginError
 
 _WITNESS_STEPS = (0.0, 0.01, -0.03, 0.1, -0.3, 1.0)
 _ROUNDING = 1e-6  # of the size of an effect's terms
-_MANY_CLIPPED = 0.1  # a smaller share changes little, however unlikely it is
 
 
 @dataclass(frozen=True)
@@ -81,6 +80,13 @@ class Predictor:
         by_name = {names[column]: own for column, own in levels.items()}
         ranges = None if ranges is None else ranges[used]
         return cls(intercept, parts, [names[c] for c in used], used, means[used], by_name, ranges)
+
+    def matrix_of(self, table: pd.DataFrame) -> np.ndarray:
+        """Return the `inputs` among a table's columns as numbers. An absent one is all NaN."""
+        table = table.reindex(columns=self.inputs)
+        for name, levels in self.levels.items():
+            table[name] = encode(table[name], levels)
+        return table.to_numpy(dtype=float)
 
     def filled(self, matrix: np.ndarray) -> np.ndarray:
         return fill_gaps(matrix.T, self.means).T
@@ -165,28 +171,6 @@ class Predictor:
             f"The basis {basis.name!r} has changed since this model was fitted, so its "
             f"predictions and curves would be wrong. Fit again, or restore the basis. {advice}"
         )
-
-
-def clipping_warning(predictor: Predictor, matrix: np.ndarray, n_training: int) -> str:
-    """What to tell the user if far more values are clipped than chance explains, or else "".
-
-    A new value falls outside n others of its kind with probability 2 / (n + 1). The test allows
-    twice that, because one unusual sample is outside the range of many probes.
-    """
-    if predictor.ranges is None:
-        return ""
-    clipped = predictor.clipped(matrix)
-    count, total = int(clipped.sum()), len(matrix) * int(np.isfinite(predictor.ranges[:, 0]).sum())
-    chance = 2 / (n_training + 1)
-    if count <= _MANY_CLIPPED * total or bdtrc(count - 1, total, min(2 * chance, 1)) > 0.001:
-        return ""
-    worst = predictor.inputs[int(clipped.sum(axis=0).argmax())]
-    return (
-        f"{count / total:.0%} of the new values that the model reads ({count:,} of {total:,}, most "
-        f"often of {worst!r}) lie outside the training range and were clipped to it; chance "
-        f"explains {chance:.1%}. Check that both sets of samples are on one scale and were "
-        "normalized alike."
-    )
 
 
 def _untangled(parts: Sequence[Part], names: list[Hashable]) -> Sequence[Part]:

@@ -8,9 +8,14 @@ from ssgl_omics.errors import one_of
 from ssgl_omics.support.lazy import loader
 
 if TYPE_CHECKING:
-    from ssgl_omics.families._columns import FEWEST_IN_CLASS, Column, Response
+    from ssgl_omics.families._columns import (
+        FEWEST_IN_CLASS,
+        Column,
+        Response,
+        level_name,
+        levels_of,
+    )
     from ssgl_omics.families._labels import are_codes, names_groups
-    from ssgl_omics.families._levels import level_name, levels_of
     from ssgl_omics.families._outcome import Outcome
     from ssgl_omics.families._words import Words
 
@@ -34,9 +39,8 @@ NAMES = tuple(file.name for file in iter_modules(__path__) if not file.name.star
 __getattr__ = loader(
     __name__,
     {
-        "families._columns": ("FEWEST_IN_CLASS", "Column", "Response"),
+        "families._columns": ("FEWEST_IN_CLASS", "Column", "Response", "level_name", "levels_of"),
         "families._labels": ("are_codes", "names_groups"),
-        "families._levels": ("level_name", "levels_of"),
         "families._outcome": ("Outcome",),
         "families._words": ("Words",),
     },

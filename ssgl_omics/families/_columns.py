@@ -1,25 +1,45 @@
 """A variable as the user's table holds it, and the response that a family reads from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
-from ssgl_omics.families._levels import level_name, levels_of
+from ssgl_omics.findings import Findings
 
-FEWEST_IN_CLASS = 3  # nested cross-validation holds out twice
+FEWEST_IN_CLASS = 3  # Nested cross-validation holds samples out twice.
+
+
+def level_name(value: Any) -> str:
+    """Spell 1, 1.0 and '1' alike, since a gap turns a column of integers into floats."""
+    whole = isinstance(value, float | np.floating) and float(value).is_integer()
+    return str(int(value) if whole else value)
+
+
+def levels_of(column: pd.Series) -> list[str]:
+    """Return the categories that occur, in their own order if they have one."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        present = column.cat.remove_unused_categories().cat.categories
+        return list(dict.fromkeys(map(level_name, present)))
+    return sorted({level_name(value) for value in column.dropna()})
 
 
 @dataclass(frozen=True)
 class Column:
-    """`probe` is empty for a sample column. `own_probes` measure the same thing."""
+    """A sample column or a gene's expression.
+
+    `probe` is the probe that supplies the values, and is empty for a sample column. `own_probes`
+    are all the probes that measure the same gene, which must not be candidates beside it.
+    """
 
     name: str
     values: pd.Series
     probe: str
     own_probes: list[str]
+    findings: Findings = field(default_factory=Findings)
 
     def numbers(self, advice: str = "") -> np.ndarray:
         numbers = pd.to_numeric(self.values.astype(object), errors="coerce").astype(float)
@@ -73,7 +93,8 @@ class Response:
     time: np.ndarray | None = None
     event: Column | None = None
     excluded: np.ndarray | None = None
-    strata: np.ndarray | None = None  # for the folds, where they are finer than the values
+    strata: np.ndarray | None = None  # These serve the folds, if finer than the values.
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def name(self) -> str:

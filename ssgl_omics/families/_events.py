@@ -7,7 +7,6 @@ import pandas as pd
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families._columns import Column
 from ssgl_omics.families._labels import NEGATIONS, words_of
-from ssgl_omics.support.guesses import guess
 
 # What these mean depends on the column's name.
 _ANSWERS = dict.fromkeys("1 true t yes y".split(), True) | dict.fromkeys(
@@ -31,33 +30,20 @@ _FREE_OF = re.compile(r"(is )?(\w+ free|free (of|from) \w+|(no|not|without) (?!a
 _TIME = re.compile(r"time|surv|follow|day|week|month|year|duration|\b(t|fu|yrs|mos)\b")
 
 
-def event_levels(column: Column) -> list[str]:
-    """The values that are events, for a user who gave no `contrast`."""
+def event_levels(column: Column) -> tuple[list[str], str]:
+    """Guess which values are events. Also return the reason for the finding `event_coding`."""
     levels, name = sorted(set(column.labels.dropna())), column.name
-    bare = all(level.casefold() in _ANSWERS for level in levels) or levels == ["1", "2"]
     if "censor" in name.casefold() and all(len(v) < 4 or v.casefold() in _ANSWERS for v in levels):
         raise InputError(
             f"In a column named {name!r}, 1 may mean censored or an event. Name the value "
             f"that marks an event ({examples(levels)}) as contrast."
         )
     if levels == ["1", "2"]:
-        events, evidence, doubtful = ["2"], "R's survival package reads 1 and 2 so", True
-    elif bare:
-        affirms, evidence, doubtful = _by_name(name, set(levels) <= {"0", "1"})
-        events = [level for level in levels if _ANSWERS[level.casefold()] == affirms]
-    else:
-        events, evidence, doubtful = _by_value(name, levels), "the values say so", False
-    note_events(column, events, evidence, doubtful)
-    return events
-
-
-def note_events(column: Column, events: list[str], evidence: str, doubtful: bool = False) -> None:
-    censored = sorted(set(column.labels.dropna()) - set(events))
-    choice = (
-        f"in {column.name}, {examples(events) or 'nothing'} is an event and "
-        f"{examples(censored) or 'nothing'} is censored"
-    )
-    guess("Event coding", choice, evidence, "list the events' values as contrast", doubtful)
+        return ["2"], "r_survival"
+    if not all(level.casefold() in _ANSWERS for level in levels):
+        return _by_value(name, levels), "values"
+    reason = _by_name(name, set(levels) <= {"0", "1"})
+    return [one for one in levels if _ANSWERS[one.casefold()] != (reason == "event_free")], reason
 
 
 def _by_value(name: str, levels: list[str]) -> list[str]:
@@ -78,8 +64,8 @@ def _meaning(level: str) -> bool | None:
     return _STATES.get(word.strip(), (_ANSWERS | _STATES).get(code))
 
 
-def _by_name(name: str, numeric: bool) -> tuple[bool, str, bool]:
-    """Whether a yes is an event, the evidence, and whether there is doubt."""
+def _by_name(name: str, numeric: bool) -> str:
+    """Return what a column's name says of its yes. Only with "event_free" is a yes no event."""
     text = re.sub(r"(?<=\w)free\b", " free", " ".join(words_of(name)))
     text = re.sub(r"\w+ free (survival|interval)", "survival", re.sub(r"\bis(?=alive)", "", text))
     words = set(text.split())
@@ -89,11 +75,10 @@ def _by_name(name: str, numeric: bool) -> tuple[bool, str, bool]:
         # 'dead_or_alive', 'disease_free_status' and 'relapse (0=no)' may have 1 for an event.
         plain = bool(_FREE_OF.fullmatch(text) or not (negated or event or {"0"} & words))
         plain &= not (words & _STATUS_NAMES and numeric)
-        verb = "says" if plain else "may say"
-        return not plain, f"the column's name {verb} who had no event", True
+        return "event_free" if plain else "maybe_event_free"
     if event or (numeric and status and (words & _ENDPOINTS or words - status <= _OF_SURVIVAL)):
-        return True, "the column's name is that of an event or its status", False
-    return True, "that is usual, though the column's name does not tell", True
+        return "name"
+    return "usual"
 
 
 def status_beside(time: str, table: pd.DataFrame) -> str | None:

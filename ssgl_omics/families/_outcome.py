@@ -30,19 +30,21 @@ class Outcome:
     timed: ClassVar[bool] = False  # a sample's loss depends on who else is at risk
     separable: ClassVar[bool] = False  # a perfect predictor has no finite coefficient
     why_no_latent: ClassVar[str] = ""  # if the posterior cannot serve it
-    latent_slope: ClassVar[float] = (
-        1.0  # the usual linear predictor for a latent standard deviation
-    )
+    # The linear predictor's usual change for one standard deviation of the latent response.
+    latent_slope: ClassVar[float] = 1.0
 
     @classmethod
     def claim(cls, column: Column, contrast: list[str], has_event: bool) -> int:
-        """With the family ``auto``, the highest claim reads the column."""
+        """Rate how well the column suits this family. Under ``auto``, the highest claim wins."""
         return 0
 
     @classmethod
-    def grounds(cls, column: Column, table: pd.DataFrame) -> tuple[str, str]:
-        """Why its claim won and, if the sample `table` casts doubt on it, what to set instead."""
-        return f"it suits {column.name}", ""
+    def grounds(cls, column: Column, table: pd.DataFrame) -> dict[str, Any]:
+        """Return the fields of the finding `family`: why its claim won, and any doubt.
+
+        The other columns of the sample `table` may cast such doubt.
+        """
+        return {}
 
     @classmethod
     def separate_classes(cls, column: Column, asked: bool) -> list[str]:
@@ -104,6 +106,11 @@ class Outcome:
         return {"y": y, "offset": self.offset if self.offset.any() else None}
 
     @property
+    def observed(self) -> np.ndarray:
+        """The response or, for survival, the time."""
+        return self.y if self.time is None else self.time
+
+    @property
     def strata(self) -> np.ndarray | None:
         """What folds and subsamples keep in proportion."""
         return self.y if self.finer_strata is None else self.finer_strata
@@ -128,6 +135,11 @@ class Outcome:
             own.move_to(row)
             out[:] = 2 * own.losses
         return losses
+
+    @property
+    def null_residuals(self) -> np.ndarray:
+        """One number for each sample that rises with the outcome, for correlations with it."""
+        return self.y - self.y.mean()
 
     def working_residuals(self, fitted: np.ndarray) -> np.ndarray:
         """On the scale of the linear predictor. The mean variance keeps sure samples in bounds."""

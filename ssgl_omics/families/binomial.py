@@ -8,10 +8,9 @@ from scipy.special import expit, logit
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families import FEWEST_IN_CLASS, Column, Outcome, Response, Words
-from ssgl_omics.families._positive import order_classes
-from ssgl_omics.support.guesses import guess
+from ssgl_omics.families._labels import order_classes
 
-_SUREST = 11.5  # held-out log odds; one sure mistake must not outweigh all other samples
+_SUREST = 11.5  # The limit of held-out log odds: one sure mistake must not outweigh all others.
 _MORE_CLASSES = (
     "Name two as contrast, or one to set against the rest, or set family to multinomial for all."
 )
@@ -51,16 +50,16 @@ class Binomial(Outcome):
         return 2 if two or contrast else 0
 
     @classmethod
-    def grounds(cls, column: Column, table: pd.DataFrame) -> tuple[str, str]:
-        return f"{column.name} has {column.labels.nunique()} classes", ""
+    def grounds(cls, column: Column, table: pd.DataFrame) -> dict[str, Any]:
+        return {"n_classes": column.labels.nunique()}
 
     @classmethod
     def response(cls, column: Column, contrast: list[str], event: Column | None) -> Response:
         labels, known = column.labels, column.labels.notna().to_numpy()
-        evidence, doubtful = "contrast says so", False
+        reason = "contrast"
         if not contrast:
             ordered = bool(getattr(column.values.dtype, "ordered", False))
-            contrast, evidence, doubtful = order_classes(_two_levels(column), ordered)
+            contrast, reason = order_classes(_two_levels(column), ordered)
         if len(contrast) > 2 or len(set(contrast)) < len(contrast):
             raise InputError(
                 "contrast takes the positive class and, optionally, a different one to set "
@@ -70,10 +69,17 @@ class Binomial(Outcome):
         negative = column.is_level(contrast[1]) if contrast[1:] else known & ~positive
         others = labels[negative].unique()
         classes = (others[0] if len(others) == 1 else "the rest", labels[positive].iloc[0])
-        choice = f"in {column.name}, {classes[1]!r} against {classes[0]!r}"
-        guess("Positive class", choice, evidence, "name the positive class as contrast", doubtful)
         values = np.where(positive | negative, positive, np.nan)
-        return Response(column, values, classes, excluded=known & np.isnan(values))
+        response = Response(column, values, classes, excluded=known & np.isnan(values))
+        response.findings.add(
+            "positive_class",
+            name=column.name,
+            negative=classes[0],
+            positive=classes[1],
+            reason=reason,
+            doubtful=reason in ("no_control", "unknown"),
+        )
+        return response
 
     @classmethod
     def kinds(cls, response: Response, y: np.ndarray) -> dict[str, int]:

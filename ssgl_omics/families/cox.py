@@ -1,6 +1,5 @@
 """A survival time that may be censored. The prediction is the log relative hazard."""
 
-import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.special import ndtri
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families import Column, Outcome, Response, Words
-from ssgl_omics.families._events import event_levels, note_events
+from ssgl_omics.families._events import event_levels
 from ssgl_omics.families._outcome import numbers
 from ssgl_omics.families._words import MISFIT
 
@@ -47,14 +46,27 @@ class Cox(Outcome):
         return 3 if has_event else 0
 
     @classmethod
-    def grounds(cls, column: Column, table: pd.DataFrame) -> tuple[str, str]:
-        return "an event column is set", ""
+    def grounds(cls, column: Column, table: pd.DataFrame) -> dict[str, Any]:
+        return {"timed": True}
 
     @classmethod
     def response(cls, column: Column, contrast: list[str], event: Column | None) -> Response:
         assert event is not None
-        time, (happened, classes) = column.numbers(), _events(event, contrast)
-        return Response(column, np.where(np.isnan(time), np.nan, happened), classes, time, event)
+        time, labels = column.numbers(), event.labels
+        named = {one for level in contrast for one in labels[event.is_level(level)]}
+        events, reason = (sorted(named), "contrast") if contrast else event_levels(event)
+        censored = sorted(set(labels.dropna()) - set(events))
+        happened = np.where(labels.notna() & ~np.isnan(time), labels.isin(events), np.nan)
+        response = Response(column, happened, (", ".join(censored), ", ".join(events)), time, event)
+        response.findings.add(
+            "event_coding",
+            name=event.name,
+            events=events,
+            censored=censored,
+            reason=reason,
+            doubtful=reason not in ("contrast", "values", "name"),
+        )
+        return response
 
     @classmethod
     def kinds(cls, response: Response, y: np.ndarray) -> dict[str, int]:
@@ -88,18 +100,34 @@ class Cox(Outcome):
 
         return new_likelihood(COX, self.y, self.offset, self.time)
 
+    def _hazards(self, rates: np.ndarray | None = None) -> tuple[np.ndarray, ...]:
+        """Return the distinct times, each sample's position among them, and the hazard at each.
+
+        The hazard is the number of events over the summed `rates`, or the number, of those at risk.
+        """
+        steps, at = np.unique(np.asarray(self.time), return_inverse=True)
+        at_risk = np.maximum(np.bincount(at, rates)[::-1].cumsum()[::-1], 1e-300)
+        return steps, at, np.bincount(at, self.y) / at_risk
+
+    @property
+    def null_residuals(self) -> np.ndarray:
+        """The martingale residuals of equal risk for all, which are the log-rank scores."""
+        _, at, hazards = self._hazards()
+        return self.y - hazards.cumsum()[at]
+
     def latent_bounds(self) -> np.ndarray:
-        """Normal scores of the Kaplan-Meier curve, so only the order of the times matters."""
-        _, at, leaving = np.unique(np.asarray(self.time), return_inverse=True, return_counts=True)
-        at_risk = leaving[::-1].cumsum()[::-1]
-        scores = ndtri(np.append(1, np.cumprod(1 - np.bincount(at, self.y) / at_risk)))
+        """Take normal scores of the Kaplan-Meier curve, so only the order of the times matters."""
+        _, at, hazards = self._hazards()
+        scores = ndtri(np.append(1, np.cumprod(1 - hazards)))
         before, after = scores[at], scores[at + 1]
         return np.where(self.y, [after, before], [np.full(len(at), -np.inf), after])
 
     def survival(
         self, fitted: np.ndarray, risk: np.ndarray, times: Any, anchored: bool
     ) -> pd.DataFrame:
-        """With Breslow's baseline hazard. Both linear predictors include any offset.
+        """Use Breslow's baseline hazard, which is unknown (NaN) past the last training time.
+
+        Both linear predictors include any offset.
 
         A model that is much surer of its training samples than of new ones inflates that hazard.
         An `anchored` one keeps the training samples' mean curve near their Kaplan-Meier curve.
@@ -110,23 +138,14 @@ class Cox(Outcome):
             asked = np.empty(0)
         if asked.ndim != 1 or not asked.size or not (asked >= 0).all():
             raise InputError(f"times must be one or more numbers from 0, not {times!r}.")
-        steps, at, leaving = np.unique(
-            np.asarray(self.time), return_inverse=True, return_counts=True
-        )
-        rates, events = np.exp(fitted - fitted.max()), np.bincount(at, self.y)
-        at_risk = np.maximum(np.bincount(at, rates)[::-1].cumsum()[::-1], 1e-300)
+        rates = np.exp(fitted - fitted.max())
+        steps, _, hazards = self._hazards(rates)
         reached = np.searchsorted(steps, asked, "right")
-        hazard = np.append(0, np.cumsum(events / at_risk))[reached]
+        hazard = np.append(0, hazards.cumsum())[reached]
         if anchored:
-            shares = np.append(1, np.cumprod(1 - events / leaving[::-1].cumsum()[::-1]))[reached]
+            shares = np.append(1, np.cumprod(1 - self._hazards()[2]))[reached]
             hazard = np.array([_anchor(*one, rates) for one in zip(hazard, shares, strict=True)])
-        if (beyond := asked > steps[-1]).any():
-            hazard[beyond] = np.nan
-            warnings.warn(
-                f"The training samples were followed up to {steps[-1]:g}, so survival to "
-                f"{asked.max():g} is unknown (NaN). Check the unit of the times.",
-                stacklevel=3,
-            )
+        hazard[asked > steps[-1]] = np.nan
         return pd.DataFrame(np.exp(-np.outer(np.exp(risk - fitted.max()), hazard)), columns=asked)
 
 
@@ -141,18 +160,6 @@ def _anchor(hazard: float, share: float, rates: np.ndarray) -> float:
     if target == spared(hazard):
         return hazard
     return float(np.exp(brentq(lambda log: spared(np.exp(log)) - target, -50, 700)))
-
-
-def _events(column: Column, contrast: list[str]) -> tuple[np.ndarray, tuple[str, str]]:
-    """`contrast` lists the values that are events, where the spelling does not tell."""
-    labels = column.labels
-    if contrast:
-        happened = np.any([column.is_level(level) for level in contrast], axis=0)
-        note_events(column, sorted(set(labels[happened])), "contrast says so")
-    else:
-        happened = labels.isin(event_levels(column)).to_numpy()
-    censored, event = (", ".join(sorted(set(labels[at].dropna()))) for at in (~happened, happened))
-    return np.where(labels.notna(), happened, np.nan), (censored, event)
 
 
 FAMILY = Cox

@@ -10,8 +10,6 @@ from ssgl_omics.families import Column, Outcome, Words
 from ssgl_omics.families._events import status_beside
 from ssgl_omics.families._labels import are_codes, names_groups
 
-_AS_CLASSES = "set family to multinomial for classes, name one or two of them as contrast"
-
 
 class Gaussian(Outcome):
     family = "gaussian"
@@ -25,19 +23,16 @@ class Gaussian(Outcome):
         return 1
 
     @classmethod
-    def grounds(cls, column: Column, table: pd.DataFrame) -> tuple[str, str]:
+    def grounds(cls, column: Column, table: pd.DataFrame) -> dict[str, Any]:
         name, values = column.name, column.numbers()
-        evidence, keep = f"{name} holds numbers", "set family to gaussian if they are measurements"
         if not (values < 0).any() and (status := status_beside(name, table)):
-            evidence += f", though beside {status} they look like censored survival times"
-            return evidence, f"set event={status!r}, or {keep}"
+            return {"numeric": True, "status": status, "doubtful": True}
         levels = pd.Series(values).dropna().unique()
         labelled = isinstance(column.values.dtype, pd.CategoricalDtype) or names_groups(name)
         repeated = len(levels) <= len(values) / 2 and not (levels % 1).any()
         if not column.probe and (are_codes(values) or (labelled and repeated)):
-            evidence += f", though its {len(levels)} values look like the labels of groups"
-            return evidence, f"{_AS_CLASSES}, or {keep}"
-        return evidence, ""
+            return {"numeric": True, "n_labels": len(levels), "doubtful": True}
+        return {"numeric": True}
 
     @classmethod
     def read_offset(cls, offset: Any, n: int) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Three classes or more. Each is fitted as a binomial outcome: that class against the rest."""
 
-from collections import Counter
 from dataclasses import replace
 
 import pandas as pd
@@ -8,7 +7,6 @@ import pandas as pd
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families import FEWEST_IN_CLASS, Column, Response
 from ssgl_omics.families.binomial import Binomial
-from ssgl_omics.support.guesses import guess
 
 _MOST_UNASKED = 30  # each class costs a whole analysis
 _MOSTLY = 0.5
@@ -30,12 +28,7 @@ class Multinomial(Binomial):
             return []
         if pd.to_numeric(pd.Series(names), errors="coerce").notna().all():
             names.sort(key=float)
-        sizes = column.labels.value_counts()[names]
-        _check_sizes(column.name, sizes, asked)
-        spellings = Counter(name.casefold() for name in names)
-        if alike := [name for name in names if spellings[name.casefold()] > 1]:
-            evidence, fix = "they differ in case", "spell them alike, or give them unlike names"
-            guess("Spelling", f"{examples(alike)} are different classes", evidence, fix, True)
+        _check_sizes(column.name, column.labels.value_counts()[names], asked)
         return names
 
     @classmethod

@@ -106,8 +106,8 @@ class Findings(list[Finding]):
         rows = [] if choices is None else choices.itertuples(index=False)
         return cls(
             [
-                Finding(EARLIER_RELEASE, WARNING if doubtful else INFO, "", *words, step=step)
-                for *words, doubtful in rows
+                Finding(EARLIER_RELEASE, WARNING if row[4] else INFO, "", *row[:4], {}, step)
+                for row in rows
             ]
             + [Finding(EARLIER_RELEASE, NOTE, str(text), step=step) for text in notes]
             + [Finding(EARLIER_RELEASE, WARNING, str(text), step=step) for text in warnings]

@@ -2,26 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
+from ssgl_omics.findings import Findings
 from ssgl_omics.inference.methods import NO_RULE, UNTUNED, Method, method_named
 from ssgl_omics.inference.task import Task
-from ssgl_omics.models.base import linear_predictor
-from ssgl_omics.models.folds import Split, make_folds, unit_numbers
+from ssgl_omics.inference.validation import mean_and_se
+from ssgl_omics.models.folds import make_folds, unit_numbers
 from ssgl_omics.models.group_lasso import GroupLasso
-from ssgl_omics.models.rules import standard_error
 from ssgl_omics.models.shared_designs import sharing_designs
 from ssgl_omics.models.threads import run_all
 
 Key = tuple[str, str]  # method and rule
-_MEAN, _COVARIATES = ("mean", NO_RULE), ("covariates", NO_RULE)
+_MEAN = ("mean", NO_RULE)
 _FIRST_COLUMNS = (
     "method rule n_selected cv_error cv_se tuning_error difference difference_se "
     "difference_from_mean difference_from_mean_se n_shared"
@@ -35,6 +37,7 @@ class HeldOut:
     outcome: Outcome
     linear: dict[Key, np.ndarray]
     fold: np.ndarray
+    findings: Findings = field(default_factory=Findings)
 
     def key_of(self, method: str, rule: str) -> Key:
         """The method's row under `rule`, or its first if it has no such one."""
@@ -46,12 +49,12 @@ class HeldOut:
 
     def error(self, key: Key) -> tuple[float, float]:
         """The mean loss and its standard error."""
-        return _mean_and_se(self.outcome.losses(self.linear[key]))
+        return mean_and_se(self.outcome.losses(self.linear[key]))
 
     def difference(self, key: Key, other: Key) -> tuple[float, float]:
         """The mean of the paired difference in loss, and its standard error."""
         own, others = (self.outcome.losses(self.linear[name]) for name in (key, other))
-        return _mean_and_se(own - others)
+        return mean_and_se(own - others)
 
     def concordance(self, key: Key) -> float:
         """Over all pairs of samples, whichever folds they are in."""
@@ -71,8 +74,16 @@ class HeldOut:
         return float(pd.Series(shares).mean())
 
 
-def _mean_and_se(values: np.ndarray) -> tuple[float, float]:
-    return float(values.mean()), float(standard_error(values))
+def fit_baselines(covariates: pd.DataFrame, outcome: Outcome) -> dict[str, Predictor]:
+    """Fit the models without genes: the covariates alone, if there are any, and the mean."""
+    tables = {"covariates": covariates} if len(covariates.columns) else {}
+    tables["mean"] = pd.DataFrame({"": np.zeros(len(covariates))})
+    return {
+        name: GroupLasso(family=outcome.family, unpenalized=list(table), impute=True)
+        .fit(table, **outcome.arguments)
+        .predictor_
+        for name, table in tables.items()
+    }
 
 
 def nested_cross_validation(task: Task, methods: Sequence[Method], n_jobs: int | None) -> HeldOut:
@@ -82,55 +93,40 @@ def nested_cross_validation(task: Task, methods: Sequence[Method], n_jobs: int |
     inner = min(task.folds, *(len(np.unique(units[train])) for train, _ in folds))
     if inner < 2:
         raise InputError("Too few groups of samples are left to tune in each fold. Raise folds.")
-    rules = list(dict.fromkeys([task.settings.rule, "min"]))
-    contestants = [
-        (
-            method,
-            replace(task, folds=inner, only_predicts=True),
-            rules if method.tuned else [UNTUNED],
-        )
-        for method in methods
-    ]
-    baselines = {_COVARIATES: task.X[task.covariates]} if task.covariates else {}
-    baselines[_MEAN] = pd.DataFrame({"nothing": np.zeros(len(task.X))})
-    for (name, _), X in baselines.items():
-        plain = Method(name, "", "", "", lambda own, *_: own.fit(GroupLasso, groups=None))
-        contestants.append((plain, replace(task, X=X, covariates=list(X.columns)), [NO_RULE]))
-    # The tuned methods on the task's groups have the same inner folds, and so the same designs.
-    together = [one for one in contestants if one[0].tuned and one[0].grouped]
-    teams = [together, *([one] for one in contestants if not (one[0].tuned and one[0].grouped))]
-    jobs = [(fold, partial(_predict_in_turn, team, fold)) for team in teams for fold in folds]
-    linear: dict[Key, np.ndarray] = {}
-    answers = run_all([job for _, job in jobs], n_jobs, "Comparing")
-    for ((_, test), _), by_key in zip(jobs, answers, strict=True):
-        for key, values in by_key.items():
-            linear.setdefault(key, np.full(len(task.X), np.nan))[test] = values
-    fold_of = np.zeros(len(task.X), int)
-    for number, (_, test) in enumerate(folds):
-        fold_of[test] = number
-    order = [(method.name, rule) for method, _, own in contestants for rule in own]
-    return HeldOut(task.outcome, {key: linear[key] for key in order}, fold_of)
-
-
-def _predict_in_turn(
-    team: Sequence[tuple[Method, Task, Sequence[str]]], fold: Split
-) -> dict[Key, np.ndarray]:
-    with sharing_designs() if team[1:] else nullcontext():
-        return {key: own for one in team for key, own in _predict_fold(*one, fold).items()}
+    in_folds = replace(task, folds=inner, only_predicts=True)
+    jobs = [partial(_predict_fold, in_folds, methods, *fold) for fold in folds]
+    answers = run_all(jobs, n_jobs, "Comparing")
+    keys = max((linear for linear, _ in answers), key=len)
+    held_out = HeldOut(task.outcome, {key: np.empty(len(units)) for key in keys}, units * 0)
+    for number, ((train, test), (linear, findings)) in enumerate(zip(folds, answers, strict=True)):
+        held_out.fold[test] = number
+        held_out.findings.extend(findings)
+        for key in keys:
+            held_out.linear[key][test] = linear.get(key, task.outcome.y[train[0]])
+    return held_out
 
 
 def _predict_fold(
-    method: Method, task: Task, rules: Sequence[str], fold: Split
-) -> dict[Key, np.ndarray]:
-    training, X = task.samples(fold[0]), task.X.iloc[fold[1]]
-    known = training.outcome
-    if known.least_squares and np.ptp(known.y) == 0:  # a gene seen in held-out cells only
-        return {(method.name, rule): np.full(len(X), known.y[0]) for rule in rules}
-    model = method.fit(training, {}, None)
-    return {
-        (method.name, rule): linear_predictor(model.with_rule(rule) if method.tuned else model, X)
-        for rule in rules
-    }
+    task: Task, methods: Sequence[Method], train: np.ndarray, test: np.ndarray
+) -> tuple[dict[Key, np.ndarray], Findings]:
+    """Fit the methods in their order, so that each is handed the fits that it needs."""
+    training, X = task.samples(train), task.X.iloc[test]
+    fits: dict[str, Any] = {}
+    predictors: dict[Key, Predictor] = {}
+    if training.outcome.least_squares and np.ptp(training.outcome.y) == 0:
+        return {}, Findings()  # The gene is seen in held-out cells only, so all predict a constant.
+    for grouped, neighbours in groupby(methods, lambda method: method.tuned and method.grouped):
+        # The tuned methods on the task's groups have the same inner folds, and so the same designs.
+        with sharing_designs() if grouped else nullcontext():
+            for method in neighbours:
+                fits[method.name] = model = method.fit(training, method.among(fits), None)
+                for rule in (task.settings.rule, "min") if method.tuned else [UNTUNED]:
+                    decided = model.with_rule(rule) if method.tuned else model
+                    predictors[method.name, rule] = decided.predictor_
+    baselines = fit_baselines(training.X[task.covariates], training.outcome)
+    predictors |= {(name, NO_RULE): predictor for name, predictor in baselines.items()}
+    findings = Findings(one for model in fits.values() for one in getattr(model, "findings_", []))
+    return {key: one.predict(one.matrix_of(X)) for key, one in predictors.items()}, findings
 
 
 def comparison_table(held_out: HeldOut, choices: Mapping[Key, Any]) -> pd.DataFrame:

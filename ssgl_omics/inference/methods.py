@@ -69,6 +69,10 @@ class Method:
     def tuned(self) -> bool:
         return Gives.SEARCH in self.gives
 
+    def among(self, fits: Fits) -> Fits:
+        """Return those of `fits` that it needs."""
+        return {name: fits[name] for name in self.needs if name in fits}
+
     def column(self, name: str) -> str:
         """Return what follows the key in the name of its column of ``obs`` or ``var``."""
         return name if self is LEAD else f"{self.name}_{name}"

@@ -12,6 +12,10 @@ _TAIL = 0.025
 ENDS = ("", "_lower", "_upper")
 
 
+def mean_and_se(values: np.ndarray) -> tuple[float, float]:
+    return float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values)))
+
+
 def validation_table(
     outcome: Outcome, linear: Mapping[str, np.ndarray], baseline: str, donors: np.ndarray
 ) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """What all estimators share: their common settings, and how they predict and score."""
 
-import warnings
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar, Self
 
@@ -13,10 +12,11 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.families import family_named
+from ssgl_omics.findings import announce
 from ssgl_omics.hooks.parcel import pack, unpack
 from ssgl_omics.models import checks
 from ssgl_omics.models.importances import Importances
-from ssgl_omics.models.new_samples import input_warnings
+from ssgl_omics.models.new_samples import check_follow_up, check_inputs
 
 
 @dataclass(eq=False, repr=False)
@@ -87,6 +87,7 @@ class GroupRegressor(Importances, RegressorMixin, BaseEstimator):
             )
         risk = linear + family.read_offset(offset, len(linear))
         table = outcome.survival(self._fitted + outcome.offset, risk, times, self._anchored)
+        announce(check_follow_up(outcome, table.columns))
         return table.set_axis(X.index) if isinstance(X, pd.DataFrame) else table
 
     def score(self, X: Any, y: Any, sample_weight: Any = None, *, offset: Any = None) -> float:
@@ -102,12 +103,11 @@ class GroupRegressor(Importances, RegressorMixin, BaseEstimator):
         checks.same_sample_order(X, offset)
         columns, predictor = _all_columns(self, X), self.predictor_
         matrix = checks.dense(columns[:, predictor.positions])
-        doubts = input_warnings(predictor, matrix, int(self._signature[0]))
-        if training := getattr(self, "_training", None):  # version 0.1 kept none
+        findings = check_inputs(predictor, matrix, int(self._signature[0]))
+        if training := getattr(self, "_training", None):  # The first release kept none.
             names = checks.column_names(X, columns.shape[1])
-            doubts += training.warnings(columns, names, offset is not None)
-        for doubt in doubts:
-            warnings.warn(doubt, stacklevel=3)
+            findings.extend(training.check(columns, names, offset is not None))
+        announce(findings)
         return predictor.predict(matrix)
 
 
@@ -115,12 +115,6 @@ def keep_fitted(model: GroupRegressor, matrix: np.ndarray) -> None:
     """The baseline hazard needs the linear predictor at the training values `matrix`."""
     if family_named(model.family).timed:
         model._fitted = model.predictor_.predict(matrix)
-
-
-def linear_predictor(model: GroupRegressor, X: Any) -> np.ndarray:
-    """Without the warnings about new samples, which cross-validation has no use for."""
-    matrix = predictor_inputs(model, X)
-    return model.predictor_.predict(matrix)
 
 
 def predictor_inputs(model: GroupRegressor, X: Any) -> np.ndarray:

@@ -1,23 +1,21 @@
-"""Whether new samples are measured as the training samples were. Each check returns a warning."""
+"""Checks whether new samples are measured as the training samples were."""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
 
 from ssgl_omics.design.inputs import UNSEEN, Inputs
-from ssgl_omics.design.predictor import Predictor, clipping_warning
-from ssgl_omics.errors import examples
+from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.families import Outcome
+from ssgl_omics.findings import Findings
 from ssgl_omics.models.checks import dense
 
-MOST_COMPARED = 500  # probes
-_NO_OFFSET = (
-    "The model was fitted with an offset, and none is given here, so it counts as 0. Pass offset= "
-    "to predict and score; zeros give the rate per unit of exposure."
-)
-_ALIKE = "Check that both sets of samples are on one scale and were normalized alike."
+MOST_COMPARED = 500  # This many probes are enough to tell one scale from another.
+_MANY_CLIPPED = 0.1  # A smaller share changes little, however unlikely it is.
 
 
 @dataclass(frozen=True)
@@ -29,7 +27,7 @@ class Training:
     covariates: np.ndarray
     covariate_moments: np.ndarray
     had_offset: bool
-    outcome: Outcome | None = None  # of survival only, for its baseline hazard
+    outcome: Outcome | None = None  # Only survival keeps it, for the baseline hazard.
 
     @classmethod
     def of(cls, inputs: Inputs, outcome: Outcome) -> Self:
@@ -39,81 +37,91 @@ class Training:
         timed = outcome if outcome.timed else None
         return cls(probes, of_probes, covariates, of_covariates, bool(outcome.offset.any()), timed)
 
-    def warnings(self, matrix: Any, names: Sequence[Hashable], has_offset: bool) -> list[str]:
-        """`matrix` has all the columns, dense or sparse."""
-        probes, covariates = dense(matrix[:, self.probes]), dense(matrix[:, self.covariates])
-        found = [
-            scale_warning(self.probe_moments, probes),
-            unit_warning([names[at] for at in self.covariates], self.covariate_moments, covariates),
-            _NO_OFFSET if self.had_offset and not has_offset else "",
-        ]
-        return list(filter(None, found))
+    def check(self, matrix: Any, names: Sequence[Hashable], has_offset: bool) -> Findings:
+        """Compare new samples with these. `matrix` has all the columns, dense or sparse."""
+        findings = check_scale(self.probe_moments, dense(matrix[:, self.probes]))
+        covariates = pd.DataFrame(dense(matrix[:, self.covariates]))
+        covariates.columns = pd.Index([names[at] for at in self.covariates])
+        findings.extend(check_units(self.covariate_moments, covariates))
+        if self.had_offset and not has_offset:
+            findings.add("offset_missing")
+        return findings
 
 
 def moments(matrix: np.ndarray) -> np.ndarray:
-    """(2, columns): the means and standard deviations of the known values, or NaN."""
+    """Return the columns' means and standard deviations as two rows, skipping gaps."""
     if np.isfinite(matrix).all():
         return np.array([matrix.mean(axis=0), matrix.std(axis=0)])
     known = np.ma.masked_invalid(matrix)
     return np.array([known.mean(axis=0).filled(np.nan), known.std(axis=0).filled(np.nan)])
 
 
-def scale_warning(training: np.ndarray, matrix: np.ndarray) -> str:
-    """`training` has the `moments` of the columns. Another scale moves all of them alike.
+def check_scale(training: np.ndarray, matrix: np.ndarray) -> Findings:
+    """Look for another scale, which moves all columns alike from their `training` moments.
 
     This sees what the training range cannot, such as a natural log in place of log2.
     """
-    new = moments(matrix)
+    new, findings = moments(matrix), Findings()
     usable = (training[1] > 0) & np.isfinite(new[0])
     (mean, spread), (new_mean, new_spread) = training[:, usable], new[:, usable]
     if not usable.any():
-        return ""
-    chance = 1 / np.sqrt(len(matrix))  # the error of one mean; probes may all err together
+        return findings
+    chance = 1 / np.sqrt(len(matrix))  # This is the error of one mean; all may err together.
     shifts = (new_mean - mean) / spread
     ratio = np.sqrt(np.sum(new_mean**2 + new_spread**2) / np.sum(mean**2 + spread**2))
-    few = 1 / min(len(mean), 10)  # a few probes may all differ for a biological reason
+    few = 1 / min(len(mean), 10)  # A few probes may all differ for a biological reason.
     if (far := np.median(abs(shifts))) > 1 + few + 3 * chance or (
         abs(far := np.median(shifts)) > 0.5 + 2 * few + 3 * chance
     ):
-        return (
-            f"The new values lie {abs(far):.2g} standard deviations from the training mean in a "
-            f"typical column (their average is {new_mean.mean():.3g}, against {mean.mean():.3g}). "
-            + _ALIKE
-        )
-    if len(matrix) >= 5 and abs(np.log(max(ratio, 1e-9))) > 0.22 + 2 * chance * np.sqrt(few):
-        return f"The new values are {ratio:.2g} times the size of the training values. {_ALIKE}"
-    return ""
+        findings.add("other_scale", distance=abs(far), now=new_mean.mean(), then=mean.mean())
+    elif len(matrix) >= 5 and abs(np.log(max(ratio, 1e-9))) > 0.22 + 2 * chance * np.sqrt(few):
+        findings.add("other_scale", ratio=ratio)
+    return findings
 
 
-def unit_warning(names: Sequence[Hashable], training: np.ndarray, matrix: np.ndarray) -> str:
-    """For covariates, which are never clipped, and may differ between cohorts."""
-    mean, spread = training
-    new_mean = moments(matrix)[0]
-    margin = (3 + 3 / np.sqrt(len(matrix))) * spread
-    shrunk = (len(matrix) >= 10) & (abs(mean) > spread) & (abs(new_mean) < abs(mean) / 5)
-    odd = np.flatnonzero((spread > 0) & ((abs(new_mean - mean) > margin) | shrunk))
-    return " ".join(
-        f"The covariate {names[at]!r} averages {new_mean[at]:.3g} here and {mean[at]:.3g} in "
-        "training. Check that its unit is the same."
-        for at in odd.tolist()
-    )
+def check_units(training: np.ndarray, new: pd.DataFrame, role: str = "covariate") -> Findings:
+    """Look for variables that lie so far from their `training` moments as to have another unit."""
+    (mean, spread), (new_mean, new_spread) = training, moments(new.to_numpy(dtype=float))
+    far = abs(new_mean - mean) > (3 + 3 / np.sqrt(len(new))) * spread
+    shrunk = np.hypot(new_mean, new_spread) < np.hypot(mean, spread) / 5
+    findings = Findings()
+    for at in np.flatnonzero((spread > 0) & (far | shrunk & (len(new) >= 10) & (new_mean != 0))):
+        findings.add("other_unit", role=role, name=new.columns[at], now=new_mean[at], then=mean[at])
+    return findings
 
 
-def input_warnings(
-    predictor: Predictor, matrix: np.ndarray, n_training: int, told: Iterable[Hashable] = ()
-) -> list[str]:
-    """Of values that are clipped, of a new level, or missing in a column that is not `told`."""
-    found, told = [clipping_warning(predictor, matrix, n_training)], set(told)
-    gappy = np.flatnonzero(np.isnan(matrix).sum(axis=0) > max(len(matrix) / 2, 1))
-    if lacking := [predictor.inputs[at] for at in gappy if predictor.inputs[at] not in told]:
-        found.append(
-            f"The model reads {examples(lacking)}, which most of the new samples lack. The "
-            "training mean stands in, so the predictions miss that effect."
-        )
-    for at, name in enumerate(predictor.inputs):
-        if name in predictor.levels and (count := int(np.sum(matrix[:, at] == UNSEEN))):
-            found.append(
-                f"{name}: {count} of {len(matrix)} samples have a level other than "
-                f"{examples(predictor.levels[name])}, and got the training average."
-            )
-    return list(filter(None, found))
+def check_inputs(
+    predictor: Predictor, matrix: np.ndarray, n_training: int, checked: Iterable[Hashable] = ()
+) -> Findings:
+    """Look for clipped values, and for gaps and new levels in columns not `checked` already."""
+    findings = _check_clipping(predictor, matrix, n_training)
+    table = pd.DataFrame(matrix, columns=predictor.inputs).drop(columns=checked, errors="ignore")
+    if len(lacking := table.columns[table.isna().sum() > max(len(table) / 2, 1)]):
+        findings.add("inputs_mostly_missing", names=lacking)
+    for name, levels in predictor.levels.items():
+        if name in table and (n := np.sum(table[name] == UNSEEN)):
+            findings.add("unseen_levels", name=name, n=n, of=len(table), known=levels)
+    return findings
+
+
+def _check_clipping(predictor: Predictor, matrix: np.ndarray, n_training: int) -> Findings:
+    """Test whether far more values lie outside the training range than chance explains.
+
+    A new value falls outside n others of its kind with probability 2 / (n + 1). The test allows
+    twice that, because one unusual sample is outside the range of many probes.
+    """
+    findings, clipped, chance = Findings(), predictor.clipped(matrix), 2 / (n_training + 1)
+    n_limited = 0 if predictor.ranges is None else int(np.isfinite(predictor.ranges[:, 0]).sum())
+    n, total = int(clipped.sum()), len(matrix) * n_limited
+    if n > _MANY_CLIPPED * total and bdtrc(n - 1, total, min(2 * chance, 1)) <= 0.001:
+        worst = predictor.inputs[int(clipped.sum(axis=0).argmax())]
+        findings.add("values_clipped", n=n, total=total, worst=worst, chance=chance)
+    return findings
+
+
+def check_follow_up(training: Outcome, times: Any) -> Findings:
+    """Look for times past the last one in training, where survival is unknown."""
+    findings, last = Findings(), np.asarray(training.time).max()
+    if np.max(times) > last:
+        findings.add("beyond_follow_up", last=last, asked=np.max(times))
+    return findings

@@ -18,13 +18,11 @@ from ssgl_omics.results.records import (
 from ssgl_omics.results.store import (
     FORMAT_VERSION,
     findings_of,
-    forget_validation,
     load,
     load_classes,
     store,
     store_all,
     store_enrichment,
-    warn_of_slash,
 )
 
 __all__ = [
@@ -42,12 +40,10 @@ __all__ = [
     "Summary",
     "Validation",
     "findings_of",
-    "forget_validation",
     "keys_of",
     "load",
     "load_classes",
     "store",
     "store_all",
     "store_enrichment",
-    "warn_of_slash",
 ]

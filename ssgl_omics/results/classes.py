@@ -11,6 +11,7 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import METHODS
+from ssgl_omics.inference.validation import mean_and_se
 from ssgl_omics.results.records import Classes, Result
 from ssgl_omics.results.store import load, load_classes
 
@@ -98,10 +99,10 @@ class HeldOutClasses:
             row = {"class": None, "method": method, "rule": rules[method]}
             row["n_selected"] = len({probe for fit in fits for probe in fit.selected["probe"]})
             row |= _accuracy(self.counts(method))
-            row["cv_error"], row["cv_se"] = _mean_and_se(loss)
+            row["cv_error"], row["cv_se"] = mean_and_se(loss)
             for baseline in (name for name in ("mean", "covariates") if fits and name in losses):
                 name = f"difference_from_{baseline}"
-                row[name], row[f"{name}_se"] = _mean_and_se(loss - losses[baseline])
+                row[name], row[f"{name}_se"] = mean_and_se(loss - losses[baseline])
             rows.append(row)
         return pd.DataFrame(rows)
 
@@ -160,7 +161,3 @@ def _accuracy(counts: np.ndarray) -> dict[str, float]:
         "accuracy_upper": min(middle + half, 1.0),
         "balanced_accuracy": np.mean(np.diag(counts) / counts.sum(axis=1)),
     }
-
-
-def _mean_and_se(values: np.ndarray) -> tuple[float, float]:
-    return float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values)))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.findings import Findings
 from ssgl_omics.inference.methods import CORE, NO_RULE, SUPPORTING
 
 Stored = dict[str, Any]
@@ -34,4 +35,13 @@ def _with_gaps_to_best(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**gaps)
 
 
-MIGRATIONS: list[Callable[[Stored], Stored]] = [_from_1]
+def _from_2(stored: Stored) -> Stored:
+    """Format 2 kept what it had to tell the user as sentences, and as a table of choices."""
+    findings = Findings()
+    for step, part in (("fit", stored["data"]), ("validation", stored.get("validation", {}))):
+        said = part.get("guesses"), part.get("notes", []), part.get("doubts", [])
+        findings.extend(Findings.of_earlier_release(step, *said))
+    return {**stored, "findings": findings.to_json()}
+
+
+MIGRATIONS: list[Callable[[Stored], Stored]] = [_from_1, _from_2]

@@ -1,6 +1,7 @@
 """The parts of a result. Each field is stored under its name; one that is None is left out."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -10,8 +11,8 @@ import pandas as pd
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome, family_named
-from ssgl_omics.findings import Findings
-from ssgl_omics.inference.methods import METHODS, POSTERIOR, Gives, Method, method_named
+from ssgl_omics.findings import Finding, Findings
+from ssgl_omics.inference.methods import LEAD, METHODS, POSTERIOR, Gives, Method, method_named
 from ssgl_omics.settings import Settings
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ class Summary:
     """The data of a fit. For survival, `values` are the times. `classes` name 0 and 1.
 
     `transform` and `filter` are the records of `pp` at the time, and `moments` has each probe's
-    mean and sd. Format 1 has none of the three.
+    mean and sd. Format 1 has none of the three. `donors` has each sample's value of `fold_by`.
     """
 
     name: str
@@ -36,7 +37,6 @@ class Summary:
     n_dropped_samples: int
     n_probes: int
     n_imputed: int
-    n_groups: int
     folds: int
     values: np.ndarray
     left_out: list[str]
@@ -44,9 +44,9 @@ class Summary:
     classes: list[str]
     covariates: list[str]
     covariate_probes: list[str]
-    notes: list[str]
+    n_groups: int = 0
     event: np.ndarray | None = None
-    guesses: pd.DataFrame | None = None
+    donors: list[str] | None = None
     transform: dict[str, Any] | None = None
     filter: dict[str, Any] | None = None
     moments: pd.DataFrame | None = None
@@ -98,9 +98,28 @@ class MethodFit:
     def converged(self) -> bool:
         return self.path is None or bool(self.path.loc[self.path["chosen"], "converged"].all())
 
-    def values_of(self, probe: str) -> np.ndarray:
+    @cached_property
+    def training_values(self) -> dict[str, np.ndarray]:
         names = self.predictor["inputs"] if self.input_names is None else self.input_names
-        return self.inputs[:, list(names).index(probe)]
+        return dict(zip(map(str, names), np.asarray(self.inputs).T, strict=True))
+
+    def values_of(self, probe: str) -> np.ndarray:
+        return self.training_values[probe]
+
+    @property
+    def selected_probes(self) -> list[str]:
+        """The probes of all selected groups."""
+        members = self.members
+        return list(dict.fromkeys(p for label in self.selected["probe"] for p in members[label]))
+
+    # With these two, a stored fit can stand for the estimator when another method builds on it.
+    @property
+    def predictor_(self) -> "Predictor":
+        return self.model
+
+    @property
+    def selected_(self) -> list[str]:
+        return list(self.selected["probe"])
 
     @cached_property
     def model(self) -> "Predictor":
@@ -197,9 +216,6 @@ class Validation:
     rescaled: bool
     shared: list[str]
     left_out: dict[str, str]
-    notes: list[str]
-    doubts: list[str]
-    guesses: pd.DataFrame
 
 
 @dataclass
@@ -236,6 +252,7 @@ class Result:
 
     `var` and `obs` are columns that wait to be written, by the name that follows the key; None
     removes one. A result that `is_new` removes all columns of the one that it replaces.
+    `unannounced` are the findings that the user has yet to be told.
     """
 
     params: str
@@ -256,6 +273,21 @@ class Result:
     is_new: bool = field(default=False, metadata=_UNSTORED)
     var: dict[str, Any] = field(default_factory=dict, metadata=_UNSTORED)
     obs: dict[str, Any] = field(default_factory=dict, metadata=_UNSTORED)
+    unannounced: Findings = field(default_factory=Findings, metadata=_UNSTORED)
+
+    def keep(self, step: str, findings: Iterable[Finding]) -> None:
+        """Record the findings of `step` in place of its earlier ones, to be announced."""
+        self.findings.replace_step(step, findings := list(findings))
+        self.unannounced.extend(findings)
+
+    def forget_validation(self) -> None:
+        self.validation = None
+        self.keep("validation", [])
+
+    @property
+    def lead(self) -> MethodFit:
+        """The fit that every result has."""
+        return self.fits[LEAD.name]
 
     @property
     def settings(self) -> Settings:

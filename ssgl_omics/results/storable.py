@@ -21,7 +21,7 @@ def to_plain(value: Any) -> Any:
     if isinstance(value, Findings):
         return value.to_json()
     if is_dataclass(value):
-        value = {name: getattr(value, name) for name in _stored_fields(type(value))}  # type: ignore[arg-type]
+        value = {name: getattr(value, name) for name in stored_fields(type(value))}  # type: ignore[arg-type]
     if isinstance(value, dict):
         return {name: to_plain(one) for name, one in value.items() if one is not None}
     if isinstance(value, list):
@@ -45,12 +45,14 @@ def from_plain(kind: Any, stored: Any) -> Any:
     if kind in (str, int, float, bool):
         return kind(stored)
     if isinstance(kind, type) and is_dataclass(kind):
-        known = _stored_fields(kind).items()
+        known = stored_fields(kind).items()
+        # `anndata.concat` drops empty dicts.
+        stored = {name: {} for name, own in known if get_origin(own) is dict} | dict(stored)
         return kind(**{n: from_plain(own, stored[n]) for n, own in known if n in stored})
     return stored
 
 
 @cache
-def _stored_fields(record: type) -> dict[str, Any]:
+def stored_fields(record: type) -> dict[str, Any]:
     kinds = get_type_hints(record)
     return {f.name: kinds[f.name] for f in fields(record) if f.metadata.get("stored", True)}

@@ -1,7 +1,6 @@
 """The one place that writes a result into an AnnData, and reads it back in any released format."""
 
 import json
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +10,7 @@ from ssgl_omics.errors import InputError, examples
 from ssgl_omics.findings import Findings, recorded
 from ssgl_omics.results.migrations import MIGRATIONS
 from ssgl_omics.results.records import Classes, Enrichment, Result
-from ssgl_omics.results.storable import from_plain, to_plain
+from ssgl_omics.results.storable import from_plain, stored_fields, to_plain
 
 FORMAT_VERSION = len(MIGRATIONS) + 1
 
@@ -47,12 +46,7 @@ def findings_of(adata: AnnData, key: str) -> Findings:
     findings = recorded(adata)
     classes = load_classes(adata, key)
     for own in classes.keys if classes else [key] * (key in adata.uns):
-        result = load(adata, own)
-        findings.extend(result.findings)
-        findings.extend(Findings.of_earlier_release("fit", result.data.guesses, result.data.notes))
-        if old := result.validation:
-            parts = old.guesses, old.notes, old.doubts
-            findings.extend(Findings.of_earlier_release("validation", *parts))
+        findings.extend(load(adata, own).findings)
     # The workflow of earlier releases kept its log's sentences too, which repeat the others.
     said = {str(one) for one in findings if one.step != "workflow"}
     return Findings(one for one in findings if one.step != "workflow" or str(one) not in said)
@@ -66,7 +60,6 @@ def store_all(
         return store(adata, key, parts[key], copy=copy)
     for own in (key, *parts):
         _check_free(adata, own)
-    warn_of_slash(key)
     adata = adata.copy() if copy else adata
     _detach(adata)
     _remove(adata, key, spared=classes.keys)
@@ -82,8 +75,6 @@ def store(adata: AnnData, key: str, result: Result, *, copy: bool = False) -> An
     With `copy`, they go to a copy of `adata`, which is returned.
     """
     _check_free(adata, key)
-    if result.is_new:
-        warn_of_slash(key)
     adata = adata.copy() if copy else adata
     _detach(adata)
     if result.is_new:
@@ -102,7 +93,7 @@ def store(adata: AnnData, key: str, result: Result, *, copy: bool = False) -> An
             del table[name]
             owned.discard((slot, name))
     adata.uns[key] = {
-        **{name: part for name, part in earlier.items() if name != "validation"},
+        **{name: part for name, part in earlier.items() if name not in stored_fields(Result)},
         **to_plain(result),
         "format_version": FORMAT_VERSION,
         "slots": json.dumps(sorted(owned)),
@@ -114,20 +105,6 @@ def store_enrichment(adata: AnnData, key: str, enrichment: Enrichment) -> None:
     """Enrichment needs only the columns of a fit, so it leaves the rest as it finds it."""
     _detach(adata)
     adata.uns[key] = {**adata.uns.get(key, {}), "enrichment": to_plain(enrichment)}
-
-
-def forget_validation(adata: AnnData, key: str) -> None:
-    adata.uns[key] = {name: part for name, part in adata.uns[key].items() if name != "validation"}
-
-
-def warn_of_slash(key: str) -> None:
-    """In memory such a key does no harm, so it is not refused."""
-    if "/" in key:
-        warnings.warn(
-            f"The key {key!r} has a slash, which h5ad and zarr files cannot hold, so this AnnData "
-            f"cannot be saved whole. To save it, use key_added={key.replace('/', '_')!r} instead.",
-            stacklevel=3,
-        )
 
 
 def _version(stored: dict[str, Any]) -> int:

@@ -9,7 +9,7 @@ import ssgl_omics as so
 from ssgl_omics import results
 from ssgl_omics.families import family_named
 from ssgl_omics.settings import Settings
-from ssgl_omics.tl.reading import read_study, study_of
+from ssgl_omics.study import read_study, reading, study_of
 
 N = 60
 MARKED = np.arange(N) % 3 == 0
@@ -25,7 +25,7 @@ def data(**obs):
 def read(obs, response="y", **settings):
     """The study, and its doubts about the outcome."""
     study = read_study(data(**obs), Settings(response, **settings))
-    return study, " ".join(str(one) for one in study.guesses if one.doubtful)
+    return study, " ".join(str(one) for one in study.findings if one.is_warning)
 
 
 def two(marked, other):
@@ -53,8 +53,7 @@ def test_labels_that_tell_the_positive_class(pair, spell):
 )
 def test_other_labels_ask_for_a_contrast(pair):
     obs = {"y": two(*pair.split("/"))}
-    with pytest.warns(UserWarning, match="contrast"):
-        read(obs)
+    assert "contrast" in read(obs)[1]
     study, doubts = read(obs, contrast=pair.split("/")[0])
     np.testing.assert_array_equal(study.task.outcome.y, MARKED)
     assert not doubts
@@ -188,15 +187,15 @@ def test_a_record_array_may_have_an_integer_status(order):
         ({"y": ["a", "b", "Unknown"] * 20}, {"contrast": "a"}, ["the rest", "a"]),
     ],
 )
-def test_a_fit_that_the_release_read_otherwise_keeps_its_reading(obs, settings, classes, caplog):
+def test_a_fit_that_the_release_read_otherwise_keeps_its_reading(obs, settings, classes):
     adata = data(**obs)
     so.tl.ssgl(adata, "y", folds=3, stability=0, n_jobs=1, **settings)
     result = results.load(adata, "ssgl")
     result.data.classes = classes
-    as_released = read_study(adata, result.settings, None, result.data)
+    as_released = reading._read(adata, result.settings, None, result.data)
     result.fingerprint = as_released.fingerprint(result.params)
     np.testing.assert_array_equal(study_of(adata, result).task.outcome.y, MARKED)
-    assert "earlier release" in caplog.text
+    assert study_of(adata, result).findings.with_code("read_as_released")
     adata.X[0, 0] += 1
     with pytest.raises(so.InputError, match="changed since"):
         study_of(adata, result)

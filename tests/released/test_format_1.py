@@ -7,17 +7,17 @@ import pytest
 import ssgl_omics as so
 from ssgl_omics import results
 from ssgl_omics.report import write_report
-from ssgl_omics.tl.comparing import add_comparison
-from ssgl_omics.tl.reading import study_of
 
 from . import study
+
+OF_FORMAT_1 = [name for name in study.ANALYSES if name != "multinomial"]
 
 
 def read(name):
     return so.read(study.FILES / f"1-{name}.h5ad.xz")
 
 
-@pytest.mark.parametrize("name", study.ANALYSES)
+@pytest.mark.parametrize("name", OF_FORMAT_1)
 def test_reading_adds_tiers_and_gaps_and_leaves_the_stored_form_alone(name):
     adata = read(name)
     selected, errors = so.get.selected(adata), so.get.comparison(adata)
@@ -34,14 +34,11 @@ def test_a_posterior_is_added_beside_the_stored_fit_and_its_errors(tmp_path):
     old = read("binomial")
     so.tl.posterior(old, n_sweeps=200, n_jobs=1, copy=True).write_h5ad(tmp_path / "new.h5ad")
     new = so.read(tmp_path / "new.h5ad")
-    assert new.uns["ssgl"]["format_version"] == 2
+    assert new.uns["ssgl"]["format_version"] == results.FORMAT_VERSION
     for table in (so.get.comparison, so.get.cv_results):
         pd.testing.assert_frame_equal(table(new), table(old))
     write_report(new, tmp_path / "report.html")
     assert "is background" in (tmp_path / "report.html").read_text("utf-8")
-    result = results.load(new, "ssgl")
-    with pytest.raises(so.InputError, match="earlier release's search"):
-        add_comparison(result, study_of(new, result), False, 1)
 
 
 def test_a_new_comparison_fits_again_and_says_so(caplog):
@@ -53,7 +50,7 @@ def test_a_new_comparison_fits_again_and_says_so(caplog):
     assert not results.load(adata, "ssgl").outdated
 
 
-@pytest.mark.parametrize("name", study.ANALYSES)
+@pytest.mark.parametrize("name", OF_FORMAT_1)
 def test_it_validates_and_its_own_samples_give_its_fitted_values(name, tmp_path):
     adata = read(name)
     with pytest.warns(UserWarning, match="share 90 samples"):

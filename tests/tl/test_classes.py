@@ -8,9 +8,10 @@ from scipy.stats import binomtest
 from sklearn import metrics
 
 import ssgl_omics as so
+from ssgl_omics.analysis.running import announce_studies
 from ssgl_omics.report import write_report
 from ssgl_omics.settings import Settings
-from ssgl_omics.tl.classes import read_studies
+from ssgl_omics.study import read_studies
 
 MARKERS = {"B/T": "g1", "B_T": "g4", "NK <cell>": "g6"}
 QUICK = {"folds": 3, "stability": 0, "basis": "linear", "df": 1, "n_jobs": 1}
@@ -105,7 +106,8 @@ def test_another_fit_replaces_all_classes_and_a_changed_class_is_noticed(fitted)
 def classes_of(values, **settings):
     adata = cohort()
     adata.obs["y"] = values
-    classes, _ = read_studies(adata, Settings("y", **settings), None)
+    classes, studies = read_studies(adata, Settings("y", **settings), None)
+    announce_studies(studies.values(), "ssgl")
     return classes and classes.names
 
 

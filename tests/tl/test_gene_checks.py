@@ -7,9 +7,9 @@ from anndata import AnnData
 
 import ssgl_omics as so
 from ssgl_omics.settings import Settings
+from ssgl_omics.study import read_study
 from ssgl_omics.study.gene_sets import match_sets
-from ssgl_omics.tl.gene_checks import near_copies
-from ssgl_omics.tl.reading import read_study
+from ssgl_omics.study.near_copies import near_copies
 
 OTHERS = [f"FAK{letter}" for letter in "ABCDEFGH"]
 TP53 = "ENSG00000141510"
@@ -26,7 +26,7 @@ def twins(*ids, **columns):
 def read(adata, response):
     with warnings.catch_warnings(action="ignore"):
         study = read_study(adata, Settings(response=response))
-    return study.probes, [str(one) for one in study.guesses if one.doubtful]
+    return study.probes, [str(one) for one in study.findings if one.is_warning]
 
 
 @pytest.mark.parametrize(
@@ -109,9 +109,9 @@ def test_gene_sets_mean_the_same_in_any_container_and_to_the_estimators(containe
         "dict": {t: [g for terms, g in ROWS if t in terms] for t in SETS},
     }[container]
     adata = twins("X (7157)", "A", "B", "C", "D", TP53, "01-Mar")
-    with pytest.warns(UserWarning, match="spreadsheet"):
-        table = match_sets(adata, given).table
-    assert table.groupby("term")["probe"].agg(set).to_dict() == SETS
+    sets = match_sets(adata, given)
+    assert any("spreadsheet" in str(one) for one in sets.findings if one.is_warning)
+    assert sets.table.groupby("term")["probe"].agg(set).to_dict() == SETS
     X = adata.to_df()
     with warnings.catch_warnings(action="ignore"):
         model = so.GroupLasso(so.Pathways(given), alpha=1e-3).fit(X, X.sum(axis=1))
@@ -127,8 +127,7 @@ def test_names_of_terms_are_split_only_where_their_parts_recur(tmp_path):
 
 def test_sets_that_hardly_match_warn():
     adata, sets = twins("A", "B"), {"s": ["A", "q", "r", "s", "t"]}
-    with pytest.warns(UserWarning, match="only 1 of their 5 genes"):
-        match_sets(adata, sets)
+    assert match_sets(adata, sets).findings.with_code("gene_sets_hardly_match")
     with pytest.warns(UserWarning, match="only 1 of their 5 genes"):
         so.GroupLasso(so.Pathways(sets)).fit(adata.to_df(), adata.X[:, 0])
 

@@ -8,7 +8,7 @@ from sklearn.metrics import log_loss, roc_auc_score
 
 import ssgl_omics as so
 from ssgl_omics.settings import Settings
-from ssgl_omics.tl.reading import read_study
+from ssgl_omics.study import read_study
 
 QUICK = {"folds": 3, "df": 2, "stability": 10}
 
@@ -32,6 +32,10 @@ def adata(simulate):
     obs = pd.DataFrame({k: np.asarray(v) for k, v in obs.items()}, [f"s{i}" for i in range(90)])
     var = pd.DataFrame({"symbol": X.columns.str.upper()}, X.columns)
     return ad.AnnData(X.to_numpy(copy=True), obs, var)
+
+
+def notes(study):
+    return [str(one) for one in study.findings if one.severity == "note"]
 
 
 def study(adata, response, **settings):
@@ -67,7 +71,7 @@ def test_a_contrast_names_two_classes_or_one_against_the_rest(adata):
         18,
     )
     assert (rest.response.classes, len(rest.task.X)) == (("the rest", "A/B"), 72)
-    assert two.notes == [
+    assert notes(two) == [
         "Dropped 18 samples in other classes of subtype.",
         "Dropped 18 samples with no value for subtype.",
     ]
@@ -163,7 +167,7 @@ def test_a_gene_as_covariate_is_no_predictor(adata):
 
 def test_gaps_are_counted(adata):
     adata.X[:30, 5] = adata.X[40, :] = adata.X[50:52, 0] = np.nan
-    assert study(adata, "y").notes == [
+    assert notes(study(adata, "y")) == [
         "Left out 1 probe with over 20% of values missing.",
         "Dropped 1 sample with most expression values missing.",
         "Filled 2 missing values in 1 probe with the probe's mean over the training samples.",
@@ -196,4 +200,4 @@ def test_a_time_inside_the_matrix_is_refused_once_transformed():
     with pytest.raises(so.InputError, match="'time' is inside the expression table"):
         so.tl.ssgl(adata, "time", event="dead")
     so.tl.ssgl(adata, "a", covariates="age", folds=3, stability=0)
-    assert "'age' were transformed" in adata.uns["ssgl"]["data"]["notes"][0]
+    assert "'age' were transformed" in " ".join(so.get.findings(adata)["message"])

@@ -6,7 +6,7 @@ from anndata import AnnData
 
 import ssgl_omics as so
 from ssgl_omics.settings import Settings
-from ssgl_omics.tl.reading import read_study
+from ssgl_omics.study import read_study
 
 OUTCOMES = [
     {"response": "amount"},
@@ -33,9 +33,9 @@ def counts(confounded, level=4.0):
 
 
 def doubts(adata, **settings):
-    guesses = read_study(adata, Settings(**settings)).guesses
+    guesses = read_study(adata, Settings(**settings)).findings
     mine = ("Scale", "Technical differences")
-    return " ".join(str(one) for one in guesses if one.doubtful and one.question in mine)
+    return " ".join(str(one) for one in guesses if one.is_warning and one.question in mine)
 
 
 @pytest.mark.parametrize("outcome", OUTCOMES)

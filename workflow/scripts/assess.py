@@ -2,13 +2,13 @@
 
 import _quick_imports  # noqa: F401
 from anndata import AnnData
+from ssgl_omics.tl.reading import study_of
 
 from ssgl_omics import results
 from ssgl_omics.pipeline.job import Job, run
 from ssgl_omics.pipeline.steps import states, tasks
 from ssgl_omics.pipeline.steps.states import KEY
 from ssgl_omics.tl import assessing
-from ssgl_omics.tl.reading import study_of
 
 
 def assess(job: Job) -> None:

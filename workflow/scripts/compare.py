@@ -2,14 +2,14 @@
 
 import _quick_imports  # noqa: F401
 from anndata import AnnData
+from ssgl_omics.tl.comparing import add_comparison
+from ssgl_omics.tl.reading import study_of
 
 from ssgl_omics import results
 from ssgl_omics.pipeline.job import Job, run
 from ssgl_omics.pipeline.steps import states
 from ssgl_omics.pipeline.steps.groups import stored_groups
 from ssgl_omics.pipeline.steps.states import KEY
-from ssgl_omics.tl.comparing import add_comparison
-from ssgl_omics.tl.reading import study_of
 
 
 def compare(job: Job) -> None:

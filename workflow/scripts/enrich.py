@@ -4,6 +4,7 @@ from functools import partial
 
 import _quick_imports  # noqa: F401
 from anndata import AnnData
+from ssgl_omics.tl.classes import validate_classes
 
 import ssgl_omics as so
 from ssgl_omics import results
@@ -11,7 +12,6 @@ from ssgl_omics.pipeline.job import Job, logger, run
 from ssgl_omics.pipeline.steps import states, tasks
 from ssgl_omics.pipeline.steps.states import KEY, WORKFLOW
 from ssgl_omics.pipeline.steps.validate import add_validation
-from ssgl_omics.tl.classes import validate_classes
 
 
 def enrich(job: Job) -> None:

@@ -3,6 +3,7 @@
 import _quick_imports  # noqa: F401
 import anndata
 from anndata import AnnData
+from ssgl_omics.tl.fitting import fit_study
 
 import ssgl_omics as so
 from ssgl_omics import results
@@ -10,7 +11,6 @@ from ssgl_omics.pipeline.job import Job, logger, run
 from ssgl_omics.pipeline.steps import states, tasks
 from ssgl_omics.pipeline.steps.groups import stored_groups
 from ssgl_omics.pipeline.steps.states import KEY, WORKFLOW
-from ssgl_omics.tl.fitting import fit_study
 
 
 def fit(job: Job) -> None:

@@ -1,28 +1,18 @@
 """`tl.ssgl`."""
 
-import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
-from importlib.metadata import version
 from typing import Any
 
 from anndata import AnnData
 
-from ssgl_omics import __version__, results
-from ssgl_omics.errors import examples
-from ssgl_omics.hooks.registry import registry
-from ssgl_omics.inference.methods import LEAD
-from ssgl_omics.results import Result
+from ssgl_omics.analysis.assessing import assess, check_assessment
+from ssgl_omics.analysis.fitting import new_result
+from ssgl_omics.analysis.running import announce_studies, finish
+from ssgl_omics.design.prebuilt import PrebuiltCurves
 from ssgl_omics.settings import Assessment, Settings
+from ssgl_omics.study import read_studies
 from ssgl_omics.study.gene_sets import match_sets
-from ssgl_omics.support.guesses import guessing
-from ssgl_omics.tl.assessing import assess, check_assessment
-from ssgl_omics.tl.classes import read_studies
-from ssgl_omics.tl.recording import record_fit
-from ssgl_omics.tl.study import Study
-
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "anndata")
-logger = logging.getLogger("ssgl_omics")
 
 
 def ssgl(
@@ -53,6 +43,7 @@ def ssgl(
     bands: bool = True,
     test_all: bool = False,
     layer: str | None = None,
+    curves: PrebuiltCurves | None = None,
     n_jobs: int | None = -1,
     key_added: str = "ssgl",
     copy: bool = False,
@@ -64,6 +55,8 @@ def ssgl(
 
     Parameters
     ----------
+    adata
+        Samples by probes, on a log scale.
     response
         A column of ``obs``, a probe id or a gene symbol, looked up in that order. A gene with
         several probes is its most variable one, and none of its probes is a predictor. The other
@@ -95,6 +88,18 @@ def ssgl(
         The number of subsamples for `tl.stability`; 0 skips it.
     bands, test_all
         Run `tl.debias` for the selected curves, where the model allows it; and for every group.
+    layer
+        The layer to read in place of ``X``.
+    curves
+        The curves that the workflow's rule `spline_groups` built. They only save time.
+    key_added
+        The name under which the analysis is stored.
+    copy
+        Write to a copy of `adata`, and return it.
+
+    Returns
+    -------
+    The copy, or else None.
 
     Writes
     ------
@@ -107,51 +112,11 @@ def ssgl(
     """
     arguments = locals()
     settings = Settings(**{field.name: arguments[field.name] for field in fields(Settings)})
-    with guessing() as of_sets:
-        classes, studies = read_studies(adata, settings, match_sets(adata, pathways), key_added)
+    classes, studies = read_studies(adata, settings, match_sets(adata, pathways), key_added, curves)
     assessment, parts = Assessment(stability, bands, test_all), {}
+    announce_studies(studies.values(), key_added)
     for key, study in studies.items():
-        study.guesses.extend(of_sets)
         check_assessment(assessment, study)
-        parts[key] = fit_study(study, n_jobs)
+        parts[key] = new_result(study, n_jobs)
         assess(parts[key], study, assessment, n_jobs)
-    return results.store_all(adata, key_added, classes, parts, copy)
-
-
-def fit_study(study: Study, n_jobs: int | None) -> Result:
-    _announce(study)
-    settings, model = study.task.settings, LEAD.fit(study.task, {}, n_jobs)
-    if model.dropped_:
-        logger.warning("Left out as constant: %s.", examples(model.dropped_))
-    result = Result(
-        params=settings.to_json(),
-        fingerprint=study.fingerprint(settings.to_json()),
-        versions=_versions(settings),
-        data=study.summary(len(model.slab_probability_)),
-        gene_sets=study.sets,
-        is_new=True,
-    )
-    record_fit(result, study, LEAD, model)
-    result.var["candidate"] = study.genes.index.isin(set(study.probes) - set(model.dropped_))
-    result.var["slab_probability"] = study.for_all_probes(model.slab_probability_)
-    return result
-
-
-def _announce(study: Study) -> None:
-    response, column = study.response, study.response.column
-    for note in study.notes:
-        logger.warning("%s", note)
-    if (n := len(column.own_probes)) > 1 and column.probe:
-        logger.info("%s has %d probes; the response is %s.", column.name, n, column.probe)
-    if response.classes and response.time is None:
-        logger.info("The positive class is %s, against %s.", *response.classes[::-1])
-    sizes = len(study.probes), len(study.task.X)
-    logger.info("Explaining %s with %d probes in %d samples.", column.name, *sizes)
-
-
-def _versions(settings: Settings) -> dict[str, str]:
-    versions = {"ssgl-omics": __version__} | {name: version(name) for name in _LIBRARIES}
-    for kind, name in (("basis", settings.basis), ("orthonormalizer", settings.orthonormalizer)):
-        offer = registry.find(kind, name)
-        versions[kind] = f"{name} ({offer.origin} {offer.version})".replace(" )", ")")
-    return versions
+    return finish(adata, key_added, classes, parts, copy)

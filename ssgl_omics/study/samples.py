@@ -8,22 +8,24 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics import families
-from ssgl_omics.errors import InputError, examples, one_of
+from ssgl_omics.errors import InputError, one_of
 from ssgl_omics.families import FEWEST_IN_CLASS, Column, Outcome, Response, family_named, level_name
-from ssgl_omics.pp.scale import applied_formula
+from ssgl_omics.findings import Findings
+from ssgl_omics.pp.history import applied_formula
 from ssgl_omics.results import Summary
 from ssgl_omics.settings import Settings
-from ssgl_omics.support.guesses import guess
-from ssgl_omics.support.words import listed
-from ssgl_omics.tl.columns import find_column
-from ssgl_omics.tl.covariates import as_covariate, with_gaps
+from ssgl_omics.study.columns import as_covariate, find_column, with_gaps
 
 FEWEST_SAMPLES = 10
 
 
 @dataclass(frozen=True)
 class Samples:
-    """For all samples of the AnnData. `covariate_probes` has '' for a sample column."""
+    """The response and the other named variables, for all samples of an AnnData.
+
+    `covariate_probes` has the probe behind each covariate, or "" for a sample column.
+    `own_probes` measure a gene that is among these variables, and so are no candidates.
+    """
 
     family: type[Outcome]
     response: Response
@@ -32,23 +34,28 @@ class Samples:
     offset: np.ndarray | None
     donors: pd.Series | None
     own_probes: list[str]
-    notes: list[str]
+    findings: Findings
 
     @classmethod
     def of(cls, adata: AnnData, settings: Settings, released: Summary | None = None) -> Self:
-        """A `released` fit of format 1 keeps its classes, and took placeholders for values."""
+        """Read the variables that `settings` name.
+
+        Given the summary of a `released` fit, read them as the first release did: with that fit's
+        classes, and with placeholders taken for values.
+        """
 
         def find(names: object, role: str, labels: bool = False) -> list[Column]:
-            found = [find_column(adata, name, settings.layer, role) for name in _as_list(names)]
+            found = [find_column(adata, name, settings.layer, role) for name in as_list(names)]
             return found if released else [with_gaps(column, labels) for column in found]
 
-        family, response = _find_response(adata, settings, released)
+        family, column, contrast, event = _find_family(adata, settings, released)
+        response = family.response(column, contrast, event)
         outcome = [response.column, *filter(None, [response.event])]
         categorical = find(settings.categorical, "categorical covariate", labels=True)
-        as_labels = _as_list(settings.categorical)
+        as_labels = as_list(settings.categorical)
         covariates = [
             column
-            for name in _as_list(settings.covariates)
+            for name in as_list(settings.covariates)
             for column in find(name, "covariate", labels=name in as_labels)
         ] + categorical
         offset = find(settings.offset, "offset")
@@ -57,13 +64,17 @@ class Samples:
             if (column.probe or column.name) in [own.probe or own.name for own in outcome]:
                 raise InputError(f"{column.name!r} is the response, so it cannot explain it too.")
         as_levels = {column.name for column in categorical}
-        table = {one.name: as_covariate(one, one.name in as_levels) for one in covariates}
-        notes = []
+        named = outcome + covariates + offset + donors
+        findings = Findings(found for one in named for found in one.findings)
+        findings.extend(response.findings)
+        asked = settings.family != "auto"
+        grounds = {} if asked else family.grounds(response.column, adata.obs)
+        findings.add("family", family=family.family, name=response.name, asked=asked, **grounds)
+        table = {c.name: as_covariate(c, c.name in as_levels, findings) for c in covariates}
         if applied_formula(adata, settings.layer) != "none":
             _refuse_transformed((outcome if response.event else []) + offset)
             if logged := [column.name for column in covariates if column.probe]:
-                notes.append(f"The covariates {examples(logged)} were transformed with the probes.")
-        named = outcome + covariates + offset + donors
+                findings.add("covariates_transformed", names=logged)
         own_probes = list(dict.fromkeys(probe for column in named for probe in column.own_probes))
         return cls(
             family,
@@ -73,11 +84,11 @@ class Samples:
             offset[0].numbers() if offset else None,
             donors[0].values if donors else None,
             list(released.left_out) if released else own_probes,
-            notes,
+            findings,
         )
 
     def gaps(self) -> dict[str, np.ndarray]:
-        """By reason, the samples that cannot be used."""
+        """Mark the samples that cannot be used, for each reason."""
         response, reasons = self.response, {}
         if response.excluded is not None:
             reasons[f"in other classes of {response.name}"] = response.excluded
@@ -92,6 +103,7 @@ class Samples:
         return reasons
 
     def outcome(self, used: np.ndarray) -> Outcome:
+        """Return the outcome of the `used` samples, if they suffice for cross-validation."""
         response = self.response
         y, name = response.values[used], response.name
         if len(y) < FEWEST_SAMPLES:
@@ -117,42 +129,32 @@ class Samples:
         return outcome if strata is None else replace(outcome, finer_strata=strata[used])
 
 
-def separate_classes(adata: AnnData, settings: Settings) -> list[str]:
-    """The classes of a response that has three or more and no contrast. Otherwise none."""
-    if _as_list(settings.contrast) or settings.event is not None:
-        return []
+def separate_classes(adata: AnnData, settings: Settings) -> tuple[list[str], Findings]:
+    """Return the classes of a response that has three or more and no contrast, or else none."""
+    findings = Findings()
+    if as_list(settings.contrast) or settings.event is not None:
+        return [], findings
     family, column, *_ = _find_family(adata, settings, None)
     asked = settings.family != "auto"
     if names := family.separate_classes(column, asked):
         if settings.offset:
             raise InputError("One offset cannot serve three classes or more. Make it a covariate.")
-        sizes = column.labels.value_counts()
-        census = listed([f"{name} ({sizes[name]:,})" for name in names])
-        evidence = "family says so" if asked else f"{column.name} holds {len(names)} labels"
-        choice = f"multinomial, each of {census} against the rest"
-        guess("Family", choice, evidence, "name one or two classes as contrast")
-    return names
-
-
-def _find_response(
-    adata: AnnData, settings: Settings, released: Summary | None
-) -> tuple[type[Outcome], Response]:
-    family, column, contrast, event = _find_family(adata, settings, released)
-    response = family.response(column, contrast, event)
-    evidence, instead = "family says so", ""
-    if settings.family == "auto":
-        evidence, instead = family.grounds(column, adata.obs)
-    guess("Family", family.family, evidence, instead or "set family", bool(instead))
-    return family, response
+        spellings = [name.casefold() for name in names]
+        if alike := [name for name in names if spellings.count(name.casefold()) > 1]:
+            findings.add("class_spelling", labels=alike)
+        sizes = column.labels.value_counts()[names].to_dict()
+        findings.add("many_classes", name=column.name, sizes=sizes, asked=asked)
+        findings.extend(column.findings)
+    return names, findings
 
 
 def _find_family(
     adata: AnnData, settings: Settings, released: Summary | None
 ) -> tuple[type[Outcome], Column, list[str], Column | None]:
-    """With the response's column, the contrast and the event's column."""
+    """Return the family, the response's column, the contrast and the event's column."""
     one_of("family", settings.family, ("auto", *families.NAMES))
     column = find_column(adata, settings.response, settings.layer, "response")
-    contrast = [level_name(level) for level in _as_list(settings.contrast)]
+    contrast = [level_name(level) for level in as_list(settings.contrast)]
     has_event, event = settings.event is not None, None
     if has_event:
         event = find_column(adata, str(settings.event), settings.layer, "event column")
@@ -172,7 +174,7 @@ def _find_family(
     return family, column, contrast, event
 
 
-def _as_list(value: Any) -> list[Any]:
+def as_list(value: Any) -> list[Any]:
     return [] if value is None else [value] if np.isscalar(value) else list(value)
 
 

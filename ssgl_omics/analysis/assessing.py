@@ -1,24 +1,18 @@
-"""`tl.stability` and `tl.debias`: how far a stored fit can be trusted."""
-
-import logging
+"""Adds how far a stored fit can be trusted: selection frequencies, bands and tests."""
 
 import numpy as np
 import pandas as pd
-from anndata import AnnData
 
-from ssgl_omics import results
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import Findings
 from ssgl_omics.inference import debiasing, subsampling
-from ssgl_omics.inference.methods import LEAD
 from ssgl_omics.models.data import Data
 from ssgl_omics.models.training import variant_of
 from ssgl_omics.results import Inference, Result, Stability
 from ssgl_omics.settings import Assessment
 from ssgl_omics.solver.penalty import Prior
-from ssgl_omics.tl.classes import for_each_class
-from ssgl_omics.tl.reading import study_of
-from ssgl_omics.tl.study import Study
+from ssgl_omics.study import Study
 
 _STAND_IN_COLUMNS = {
     "probe": object,
@@ -27,51 +21,6 @@ _STAND_IN_COLUMNS = {
     "correlation": float,
     "stability": float,
 }
-logger = logging.getLogger("ssgl_omics")
-
-
-@for_each_class
-def stability(
-    adata: AnnData,
-    n_subsamples: int = 100,
-    *,
-    fraction: float = subsampling.FRACTION,
-    n_jobs: int | None = -1,
-    key: str = "ssgl",
-    copy: bool = False,
-) -> AnnData | None:
-    """Refit SSGL on subsamples, as `so.stability` does. `tl.ssgl` runs this by default.
-
-    Writes
-    ------
-    ``var[f"{key}_stability"]`` and ``uns[key]["stability"]``, which `get.stability` reads.
-    `get.selected` gains the columns ``stability`` and ``stand_ins``.
-    """
-    result = results.load(adata, key)
-    _add_stability(result, study_of(adata, result), n_subsamples, fraction, n_jobs)
-    return results.store(adata, key, result, copy=copy)
-
-
-@for_each_class
-def debias(
-    adata: AnnData,
-    *,
-    test_all: bool = True,
-    level: float = 0.95,
-    n_jobs: int | None = -1,
-    key: str = "ssgl",
-    copy: bool = False,
-) -> AnnData | None:
-    """Put bands around SSGL's curves and, with `test_all`, test every group, as `so.debias` does.
-
-    Writes
-    ------
-    ``uns[key]["inference"]``, which `get.curve`, `get.tests` and `get.coefficients` read. With
-    `test_all`, ``var[f"{key}_p_value"]`` and ``_fdr``, and those columns of `get.selected`.
-    """
-    result = results.load(adata, key)
-    _add_inference(result, study_of(adata, result), test_all, level, n_jobs)
-    return results.store(adata, key, result, copy=copy)
 
 
 def check_assessment(asked: Assessment, study: Study) -> None:
@@ -86,14 +35,9 @@ def check_assessment(asked: Assessment, study: Study) -> None:
 def assess(result: Result, study: Study, asked: Assessment, n_jobs: int | None) -> None:
     if asked.stability:
         count = Assessment.stability if asked.stability is True else asked.stability
-        _add_stability(result, study, count, subsampling.FRACTION, n_jobs)
-    if not (asked.bands or asked.test_all):
-        return
-    try:
-        _add_inference(result, study, asked.test_all, 0.95, n_jobs)
-    except InputError as error:
-        logger.log(logging.WARNING if asked.test_all else logging.INFO, "%s", error)
-        result.inference = Inference(left_out=str(error))
+        add_stability(result, study, count, subsampling.FRACTION, n_jobs)
+    if asked.bands or asked.test_all:
+        add_inference(result, study, asked.test_all, 0.95, n_jobs, required=False)
 
 
 def _why_no_tests(study: Study) -> str:
@@ -102,13 +46,13 @@ def _why_no_tests(study: Study) -> str:
 
 def _as_fitted(result: Result, study: Study, n_jobs: int | None) -> tuple[Data, Grouping]:
     data, groupings = study.task.data(n_jobs)
-    return data, variant_of(groupings, result.fit(LEAD.name).chosen)
+    return data, variant_of(groupings, result.lead.chosen)
 
 
-def _add_stability(
+def add_stability(
     result: Result, study: Study, count: int, fraction: float, n_jobs: int | None
 ) -> None:
-    fit, task = result.fit(LEAD.name), study.task
+    fit, task = result.lead, study.task
     data, grouping = _as_fitted(result, study, n_jobs)
     selected = list(fit.selected["probe"])
     priors = [Prior.from_numbers(row) for row in np.asarray(fit.priors)] if selected else []
@@ -126,17 +70,30 @@ def _add_stability(
     result.stability = Stability(table, stand_ins, count, fraction)
     if study.sets is None:
         by_probe = dict.fromkeys(study.probes, 0.0)
-        for label, share in seen[::-1].items():  # a probe counts by its most frequent group
+        for label, share in seen[::-1].items():  # A probe counts by its most frequent group.
             by_probe |= dict.fromkeys(study.probes_in(label), share)
         result.var["stability"] = study.for_all_probes(pd.Series(by_probe))
 
 
-def _add_inference(
-    result: Result, study: Study, test_all: bool, level: float, n_jobs: int | None
+def add_inference(
+    result: Result, study: Study, test_all: bool, level: float, n_jobs: int | None, required: bool
 ) -> None:
+    """Add bands and tests. Unless they are `required`, record why there can be none."""
+    findings = Findings()
+    try:
+        _infer(result, study, test_all, level, n_jobs)
+    except InputError as error:
+        if required:
+            raise
+        findings.add("no_inference", reason=str(error), tests_asked=test_all)
+        result.inference = Inference(left_out=str(error))
+    result.keep("inference", findings)
+
+
+def _infer(result: Result, study: Study, test_all: bool, level: float, n_jobs: int | None) -> None:
     if reason := _why_no_tests(study):
         raise InputError(reason)
-    fit, (data, grouping) = result.fit(LEAD.name), _as_fitted(result, study, n_jobs)
+    fit, (data, grouping) = result.lead, _as_fitted(result, study, n_jobs)
     curves = list(fit.selected.query("kind == 'probe'")["probe"])
     only = None if test_all else curves
     found = debiasing.infer(data, grouping, fit.model, only, level, None, n_jobs)

@@ -9,16 +9,21 @@ import numpy as np
 import pandas as pd
 
 from ssgl_omics.design.pairs import both_names
-from ssgl_omics.families import Response
+from ssgl_omics.families import Response, level_name
+from ssgl_omics.findings import Findings
 from ssgl_omics.inference.task import Task
 from ssgl_omics.models.new_samples import moments
 from ssgl_omics.results import GeneSets, Result, Summary
-from ssgl_omics.support.guesses import Guess, as_table
 
 
 @dataclass(frozen=True)
 class Study:
-    """The task has the samples marked in `used`. `genes` names every probe of the AnnData."""
+    """The matrix, outcome, covariates, donors and folds in `task`, with their names.
+
+    The task has the samples that `used` marks. `genes` names every probe of the AnnData, and
+    `left_out` lists those that measure the response or a covariate. `transform` and `filter`
+    record how the values were prepared.
+    """
 
     task: Task
     response: Response
@@ -27,8 +32,8 @@ class Study:
     covariate_probes: list[str]
     sets: GeneSets | None
     left_out: list[str]
-    notes: list[str]
-    guesses: list[Guess] = field(default_factory=list)
+    findings: Findings
+    donor_names: pd.Series | None = None
     transform: dict[str, Any] = field(default_factory=dict)
     filter: dict[str, Any] = field(default_factory=dict)
 
@@ -37,7 +42,7 @@ class Study:
         return list(self.task.X.columns.drop(self.task.covariates))
 
     def fingerprint(self, params: str) -> str:
-        """Changes whenever a fit would. `params` are the settings, as they were stored."""
+        """Hash all that a fit depends on. `params` are the settings, as they were stored."""
         task = self.task
         words: list[Any] = [params, list(task.X.columns), task.outcome.family]
         words += [task.X[name].astype(str).tolist() for name in task.covariates]
@@ -50,6 +55,7 @@ class Study:
         return digest.hexdigest()
 
     def gave(self, result: Result) -> bool:
+        """Whether `result` was fitted to these very data and settings."""
         same_settings = result.settings.to_json() == self.task.settings.to_json()
         return same_settings and self.fingerprint(result.params) == result.fingerprint
 
@@ -66,14 +72,14 @@ class Study:
         return values.reindex(self.genes.index).to_numpy()
 
     def probes_in(self, label: str) -> list[str]:
-        """A probe itself, or the two of a pair. A gene set gives nothing useful."""
+        """Return the probe with this label, or the two of a pair. It does not serve gene sets."""
         if label in self.genes.index or ":" not in label:
             return [label]
         halves = label.split(":")
         return halves if len(halves) == 2 else list(both_names(label, self.genes.index))
 
     def label_table(self, labels: Sequence[Any]) -> pd.DataFrame:
-        """Each group's label as `probe`, what a reader calls it as `gene`, and its `kind`."""
+        """Tabulate each group's label as `probe`, what a reader calls it as `gene`, and `kind`."""
         if self.sets:
             names = dict(zip(self.sets.table["term"], self.sets.table["name"], strict=True))
             rows = [(label, names[label], "pathway") for label in labels]
@@ -85,7 +91,7 @@ class Study:
             ]
         return pd.DataFrame(rows, columns=["probe", "gene", "kind"], dtype=object)
 
-    def summary(self, n_groups: int) -> Summary:
+    def summary(self) -> Summary:
         task, outcome = self.task, self.task.outcome
         mean, sd = moments(self._values)
         return Summary(
@@ -96,17 +102,15 @@ class Study:
             n_dropped_samples=int((~self.used).sum()),
             n_probes=len(self.probes),
             n_imputed=int(np.isnan(self._values).sum()),
-            n_groups=n_groups,
             folds=task.folds,
-            values=outcome.y if outcome.time is None else outcome.time,
+            values=outcome.observed,
             event=None if outcome.time is None else outcome.y,
             left_out=self.left_out,
             samples=list(task.X.index),
             classes=list(self.response.classes),
             covariates=task.covariates,
             covariate_probes=self.covariate_probes,
-            notes=self.notes,
-            guesses=as_table(self.guesses) if self.guesses else None,
+            donors=None if self.donor_names is None else list(map(level_name, self.donor_names)),
             transform=self.transform,
             filter=self.filter,
             moments=pd.DataFrame({"probe": self.probes, "mean": mean, "sd": sd}),

@@ -1,0 +1,118 @@
+"""Scores the stored models on a second cohort."""
+
+from dataclasses import replace
+
+import pandas as pd
+from anndata import AnnData
+
+from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import Finding, Findings, recorded
+from ssgl_omics.inference.comparison import fit_baselines
+from ssgl_omics.inference.methods import Gives
+from ssgl_omics.inference.validation import validation_table
+from ssgl_omics.io.annotations.genes import gene_names
+from ssgl_omics.models.new_samples import check_scale
+from ssgl_omics.results import Result, Validation
+from ssgl_omics.study.alignment import MISSING
+from ssgl_omics.study.cohort import Cohort, Naming, read_cohort
+from ssgl_omics.study.reference import Reference
+from ssgl_omics.study.rescaling import rescaled, should_rescale
+
+STEP = "validation"
+_MOST_MISSING = 0.5  # A model that lacks more of its weight is not scored.
+
+
+def add_validation(
+    adata: AnnData,
+    reference: Reference,
+    naming: Naming,
+    rescale: bool | None,
+    classes: list[str] | None = None,
+) -> None:
+    """Put the scores on `adata` into the reference's result. `classes` are all of three or more."""
+    result, findings = reference.result, Findings()
+    cohort = read_cohort(adata, reference, naming, findings)
+    known = [name.casefold() for name in classes or []]
+    if known and len(others := cohort.labels[~cohort.labels.str.casefold().isin(known)]):
+        findings.add("unknown_classes", labels=others.unique(), n=len(others), several=True)
+    features, left_out = _match_models(reference, cohort, adata, findings)
+    models = {m.name: result.fit(m.name).model for m in result.methods if m.name not in left_out}
+    featured, values = _featured(result, list(models)), cohort.aligned.values
+    if rescale is None:
+        rescale = should_rescale(cohort, reference, models[featured], findings)
+    if rescale:
+        cohort = rescaled(cohort, reference, findings)
+    else:
+        trained = reference.values.agg(["mean", "std"]).to_numpy() if values.size else None
+        findings.extend([] if trained is None else check_scale(trained, values.to_numpy()))
+    if gaps := values.dropna(axis=1, how="all").isna().sum().sum():
+        findings.add("new_values_filled", n=gaps)
+    outcome, table = cohort.outcome, cohort.aligned.values.join(cohort.aligned.covariates)
+    models |= fit_baselines(reference.covariates, reference.outcome)
+    linear = {
+        name: m.predict(table.reindex(columns=m.inputs).to_numpy()) for name, m in models.items()
+    }
+    baseline = "covariates" if result.data.covariates else "mean"
+    scores = validation_table(outcome, linear, baseline, cohort.donors)
+    lost = features[features["by"] == MISSING].groupby("method")["weight"].sum().clip(upper=1)
+    scores["missing_weight"] = lost.reindex(scores["method"], fill_value=0).to_numpy(dtype=float)
+    if (ranking := outcome.words.ranking) and (scores[f"{ranking.lower()}_upper"] < 0.45).any():
+        findings.add("below_chance", ranking=ranking)
+    samples = {"sample": list(table.index), "observed": outcome.observed}
+    samples |= {"event": outcome.y} if outcome.timed else {}
+    samples |= {name: outcome.prediction(own + outcome.offset) for name, own in linear.items()}
+    result.validation = Validation(
+        scores, pd.DataFrame(samples), features, featured, rescale, cohort.shared, left_out
+    )
+    result.keep(STEP, map(_of_second_cohort, findings))
+    # These were announced when the second cohort was read and prepared.
+    earlier = [one for one in recorded(adata) if one.question or one.is_warning]
+    result.findings.extend(_of_second_cohort(one, "In the second cohort: ") for one in earlier)
+
+
+def _of_second_cohort(finding: Finding, lead_in: str = "") -> Finding:
+    if finding.question:
+        return replace(finding, question=f"{finding.question} (second cohort)", step=STEP)
+    return replace(finding, text=lead_in + finding.text, step=STEP)
+
+
+def _match_models(
+    reference: Reference, cohort: Cohort, adata: AnnData, findings: Findings
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Return each method's probes with their matches and weights, and why a method is left out."""
+    result, genes = reference.result, gene_names(reference.adata).to_dict()
+    tables, left_out = {}, {}
+    for method in result.methods:
+        fit = result.fit(method.name)
+        if not set(probes := reference.probes_of(fit)) <= set(reference.values):
+            findings.add("training_values_changed", method=method.phrase)
+            left_out[method.name] = str(findings[-1])
+            continue
+        own = cohort.aligned.matches.loc[probes].assign(weight=reference.weights(fit))
+        own = own.sort_values("weight", ascending=False).rename_axis("probe").reset_index()
+        own.insert(1, "gene", [genes.get(probe, probe) for probe in own["probe"]])
+        tables[method.name] = own.assign(method=method.name)[["method", *own.columns]]
+        if len(lost := own[own["by"] == MISSING]):
+            share = min(lost["weight"].sum(), 1)
+            facts = {"n": len(lost), "of": len(own), "genes": lost["gene"].unique(), "share": share}
+            findings.add(
+                "probes_missing", method=method.phrase, left_out=share > _MOST_MISSING, **facts
+            )
+            if share > _MOST_MISSING:
+                left_out[method.name] = str(findings[-1])
+    filled = {name: table for name, table in tables.items() if len(table)}
+    if left_out and filled.keys() <= left_out.keys():
+        raise InputError(
+            f"Too much is missing to validate. {' '.join(left_out.values())} The second cohort's "
+            f"ids are like {examples(adata.var_names, 3)}. For another platform, give both cohorts "
+            "a probe table with gene symbols, or fit again on the genes that they share."
+        )
+    return pd.concat(list((filled or tables).values()), ignore_index=True), left_out
+
+
+def _featured(result: Result, methods: list[str]) -> str:
+    """Choose without the second cohort, in which the best of several would be flattered."""
+    favoured = [method.name for method in result.giving(Gives.BACKGROUND)]
+    if result.comparison:
+        favoured = list(result.comparison.table.sort_values("cv_error", kind="stable")["method"])
+    return next(name for name in [*favoured, *methods] if name in methods)
