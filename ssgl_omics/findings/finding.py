@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from ssgl_omics.findings.wording import worded
@@ -104,13 +105,11 @@ class Findings(list[Finding]):
     ) -> Self:
         """Return what formats 1 and 2 stored as a table of choices and as plain sentences."""
         rows = [] if choices is None else choices.itertuples(index=False)
+        earlier = partial(Finding, EARLIER_RELEASE, step=step)
         return cls(
-            [
-                Finding(EARLIER_RELEASE, WARNING if row[4] else INFO, "", *row[:4], {}, step)
-                for row in rows
-            ]
-            + [Finding(EARLIER_RELEASE, NOTE, str(text), step=step) for text in notes]
-            + [Finding(EARLIER_RELEASE, WARNING, str(text), step=step) for text in warnings]
+            [earlier(WARNING if doubtful else INFO, "", *words) for *words, doubtful in rows]
+            + [earlier(NOTE, str(text)) for text in notes]
+            + [earlier(WARNING, str(text)) for text in warnings]
         )
 
 
