@@ -11,18 +11,43 @@ DOTS = (
 
 @dataclass(frozen=True, kw_only=True)
 class Words:
-    """Templates may name the {response} and its {positive} and {negative} class."""
+    """A family's own nouns and phrases. Each may name the {response} and the classes.
 
-    scale: str  # what the effects add up to
-    model: str  # opens a sentence that goes on "was modelled as"; may name the {scale}
-    ratio: str = ""  # the exponential of a coefficient
+    The classes are {positive} and {negative}.
+
+    Attributes
+    ----------
+    scale
+        What the effects add up to.
+    model
+        The start of a sentence that goes on with "was modelled as". It may name the {scale}.
+    ratio
+        What the exponential of a coefficient is called, if it has a meaning.
+    error, error_meaning
+        The name of the loss, and a clause that follows the name to explain it.
+    ranking, ranking_meaning
+        The name of a second measure, and a sentence that explains it. In lower case, the name is a
+        column of the comparison.
+    mean_label, mean_phrase
+        What the model without predictors is called in a table, and inside a sentence.
+    census
+        A sentence on who is which. It may name the {event} column, {n_positive} and {n_negative}.
+    plots, plots_guide
+        The functions of `pl` that show the predictions, and how to read them.
+    square_root
+        Whether predictions are drawn on a square-root scale.
+    """
+
+    scale: str
+    model: str
+    ratio: str = ""
     error: str = "deviance"
     error_meaning: str = MISFIT
-    ranking: str = ""  # a second metric; in lower case, a column of the comparison
+    ranking: str = ""
     ranking_meaning: str = ""
-    mean_label: str = "Mean only"  # the model without predictors, in a table and in a sentence
+    mean_label: str = "Mean only"
     mean_phrase: str = "the mean"
-    census: str = ""  # who is which; may name the {event} column, {n_positive} and {n_negative}
-    plots: tuple[str, ...] = ("predictions",)  # the functions of `pl` for held-out samples
+    census: str = ""
+    plots: tuple[str, ...] = ("predictions",)
     plots_guide: str = DOTS
-    square_root: bool = False  # the scale on which predictions are drawn
+    square_root: bool = False

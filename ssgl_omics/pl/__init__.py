@@ -1,23 +1,19 @@
-"""Plots of an analysis. `key` is its `key_added`.
+"""Plots of an analysis.
 
 Each function returns a matplotlib Figure that pyplot does not manage, so it needs no display.
 A notebook shows it as a cell's last value; ``figure.savefig("plot.pdf")`` writes it to a file.
 """
 
-from ssgl_omics.pl._classes import calibration, roc
+from ssgl_omics.pl._classes import calibration, confusion, roc
 from ssgl_omics.pl._comparison import comparison
-from ssgl_omics.pl._confusion import confusion
-from ssgl_omics.pl._cross_validation import cross_validation
 from ssgl_omics.pl._effects import effects
 from ssgl_omics.pl._enrichment import enrichment
 from ssgl_omics.pl._interactions import pairs, surfaces
-from ssgl_omics.pl._path import path
-from ssgl_omics.pl._predictions import predictions
-from ssgl_omics.pl._probabilities import probabilities
+from ssgl_omics.pl._predictions import predictions, validation
 from ssgl_omics.pl._samples import samples
-from ssgl_omics.pl._stability import stability
+from ssgl_omics.pl._selection import probabilities, stability
 from ssgl_omics.pl._survival import survival
-from ssgl_omics.pl._validation import validation
+from ssgl_omics.pl._tuning import cross_validation, path
 
 __all__ = [
     "calibration",

@@ -1,27 +1,55 @@
-"""`pl.roc` and `pl.calibration`: held-out probabilities against two classes."""
+"""Plots of predicted classes: ROC curves, calibration and the confusion matrix."""
 
 from itertools import cycle
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-from ssgl_omics import get
-from ssgl_omics.inference.methods import LEAD, METHODS
-from ssgl_omics.pl._style import FAINT, colour_of, legend, panel, shorten, styled, subtitle
-from ssgl_omics.pl.vocabulary import Vocabulary
+from ssgl_omics import get, results
+from ssgl_omics.inference.methods import METHODS, method_named
+from ssgl_omics.pl._arguments import (
+    check_family,
+    vocabulary,
+)
+from ssgl_omics.pl._style import (
+    FAINT,
+    INK,
+    MUTED,
+    colour_of,
+    legend,
+    panel,
+    shorten,
+    styled,
+    subtitle,
+)
+from ssgl_omics.results.classes import HeldOutClasses
+from ssgl_omics.verdict.vocabulary import Vocabulary
 
-_Z = 1.959964  # 95% of a normal distribution
+_Z = 1.959964  # A normal variable lies within so many standard deviations 95% of the time.
 _SAMPLES_PER_BIN, _MOST_BINS = 20, 10
 
 
 @styled
 def roc(adata: AnnData, *, key: str = "ssgl") -> Figure:
-    """The ROC curves of the nested, held-out probabilities, pooled over the folds.
+    """Plot the ROC curves of the held-out probabilities, pooled over the folds.
 
-    Needs a binomial response and `tl.compare`. Shows every method, and any covariates alone.
+    It shows every method, and the covariates alone if there are any.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.compare` on two classes.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     return draw_roc(*_held_out(adata, key), "Held-out ROC curves, pooled over the folds")
 
@@ -33,7 +61,7 @@ def draw_roc(words: Vocabulary, table: pd.DataFrame, title: str) -> Figure:
         false, true = _roc_points(table["observed"].to_numpy(), table[method].to_numpy())
         area = np.diff(false) @ (true[1:] + true[:-1]) / 2
         (line,) = axes.plot(false, true, color=colour_of(method), lw=1.3, zorder=3)
-        if method == LEAD.name:  # wider and behind, so that equal curves both show
+        if not entries:  # The first is wider and behind, so that equal curves both show.
             line.set(linewidth=2.6, zorder=2)
         entries.append((line, f"{words.names[method]}, AUC {area:.3f}"))
     negative, positive = (shorten(name, 16) for name in words.classes)
@@ -46,10 +74,21 @@ def draw_roc(words: Vocabulary, table: pd.DataFrame, title: str) -> Figure:
 
 @styled
 def calibration(adata: AnnData, *, key: str = "ssgl") -> Figure:
-    """The observed share of the positive class against its held-out probability.
+    """Plot the observed share of the positive class against its held-out probability.
 
-    Needs a binomial response and `tl.compare`. Samples are binned by quantiles of the probability,
-    about twenty to a bin, in two to ten bins. The bars are 95% Wilson intervals.
+    Samples are binned by quantiles of the probability, about twenty to a bin, in two to ten bins.
+    The bars are 95% Wilson intervals.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.compare` on two classes.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     return draw_calibration(*_held_out(adata, key), "Held-out calibration")
 
@@ -59,7 +98,7 @@ def draw_calibration(words: Vocabulary, table: pd.DataFrame, title: str) -> Figu
     n_bins, entries = int(np.clip(len(table) // _SAMPLES_PER_BIN, 2, _MOST_BINS)), []
     methods = table.columns.intersection([one.name for one in METHODS])
     for method, marker in zip(methods, cycle("os^D")):
-        size = 8 if method == LEAD.name else 4
+        size = 4 if entries else 8  # The first is larger, so that equal points both show.
         inner_edges = np.quantile(table[method], np.linspace(0, 1, n_bins + 1)[1:-1])
         bins = table.groupby(np.searchsorted(inner_edges, table[method]))
         predicted, share, colour = bins[method].mean(), bins["observed"].mean(), colour_of(method)
@@ -74,8 +113,8 @@ def draw_calibration(words: Vocabulary, table: pd.DataFrame, title: str) -> Figu
 
 
 def _held_out(adata: AnnData, key: str) -> tuple[Vocabulary, pd.DataFrame]:
-    words = Vocabulary.of(adata, key)
-    words.check_plot("roc", "two classes")
+    words = vocabulary(adata, key)
+    check_family(words, "roc", "two classes")
     return words, get.held_out(adata, key=key)
 
 
@@ -87,13 +126,61 @@ def _unit_square(title: str) -> tuple[Figure, Axes]:
 
 
 def _roc_points(positive: np.ndarray, score: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Samples with one score move the curve together."""
+    """Return the false and true positive rates. Samples of equal score make one step."""
     rank = np.unique(-score, return_inverse=True)[1]
     false, true = (np.append(0, np.bincount(rank, of).cumsum()) for of in (1 - positive, positive))
     return false / false[-1], true / true[-1]
 
 
 def _wilson(share: pd.Series, n: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Return the limits of Wilson's 95% interval for a share of `n` samples."""
     centre = share + _Z**2 / (2 * n)
     reach = _Z * np.sqrt(share * (1 - share) / n + _Z**2 / (4 * n**2))
     return (centre - reach) / (1 + _Z**2 / n), (centre + reach) / (1 + _Z**2 / n)
+
+
+@styled
+def confusion(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+    """Plot the held-out samples by observed and predicted class.
+
+    Each cell is shaded by its share of the row.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.compare` on three classes or more.
+    method : str, default "ssgl"
+        The method to show, as `get.comparison` names it.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    held_out, own = HeldOutClasses(adata, key), method_named(method)
+    for class_key in results.keys_of(adata, key):
+        results.load(adata, class_key).fit(method)  # Its error says why there is no such fit.
+    counts, names = held_out.counts(method), [shorten(name, 18) for name in held_out.names]
+    longest = max(map(len, names))
+    side = max(3.0, 1.2 + 0.3 * len(names)) + 0.05 * longest
+    title = f"{own.label}: {np.trace(counts):,} of {counts.sum():,} right"
+    figure, axes = panel(title, (side + 0.5, side))
+    shares = counts / counts.sum(axis=1, keepdims=True)
+    colours = LinearSegmentedColormap.from_list("share", ["#F6F8FA", own.colour])
+    axes.pcolormesh(shares, cmap=colours, vmin=0, vmax=1, edgecolors="white")
+    for (row, column), n in np.ndenumerate(counts):
+        colour = "white" if shares[row, column] > 0.7 else INK if n else MUTED
+        weight = "bold" if n else "normal"
+        axes.text(
+            column + 0.5, row + 0.5, f"{n:,}", ha="center", va="center", color=colour, weight=weight
+        )
+    middles, crowded = np.arange(len(names)) + 0.5, longest * len(names) > 10 * side
+    slant: dict[str, Any] = (
+        {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+    )
+    axes.set_xticks(middles, names, parse_math=False, **slant)
+    axes.set_yticks(middles, names, parse_math=False)
+    axes.set(xlabel="Predicted, when held out", ylabel="Observed", ylim=(len(names), 0))
+    axes.spines[:].set_visible(False)
+    return figure

@@ -1,4 +1,4 @@
-"""`pl.comparison`."""
+"""The plot of every method's held-out error."""
 
 import pandas as pd
 from anndata import AnnData
@@ -7,19 +7,34 @@ from matplotlib.figure import Figure
 
 from ssgl_omics import get
 from ssgl_omics.inference.methods import NO_RULE, UNTUNED, method_named
+from ssgl_omics.pl._arguments import (
+    vocabulary,
+)
 from ssgl_omics.pl._style import MUTED, Plot, colour_of, name_rows, styled
-from ssgl_omics.pl.vocabulary import Vocabulary
-from ssgl_omics.pl.words import CLEAR_MARGIN, NEGLIGIBLE, best_row
 from ssgl_omics.support.words import capital, counted
+from ssgl_omics.verdict.deciding import best_row
+from ssgl_omics.verdict.record import CLEAR_MARGIN, NEGLIGIBLE
+from ssgl_omics.verdict.vocabulary import Vocabulary
 
 
 @styled
 def comparison(adata: AnnData, *, key: str = "ssgl") -> Figure:
-    """The nested errors of all methods and baselines, and how far each is behind the best.
+    """Plot the nested errors of all methods and baselines, and each one's gap to the best.
 
-    Needs `tl.compare`. A gap is clear when its bar of two standard errors misses zero.
+    A gap is clear when its bar of two standard errors misses zero.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.compare`.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
-    table, words = get.comparison(adata, key=key), Vocabulary.of(adata, key)
+    table, words = get.comparison(adata, key=key), vocabulary(adata, key)
     figure = Plot(figsize=(9.2, 0.9 + 0.3 * len(table)), layout="constrained")
     errors, gaps = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.06})
     _draw_rows(errors, table, table["cv_error"], table["cv_se"])
@@ -34,8 +49,8 @@ def comparison(adata: AnnData, *, key: str = "ssgl") -> Figure:
 
 def _label(adata: AnnData, key: str, row: pd.Series) -> str:
     if row["rule"] == NO_RULE:
-        return Vocabulary.of(adata, key).names[row["method"]]
-    size = counted(row["n_selected"], Vocabulary.of(adata, key, row["method"]).unit)
+        return vocabulary(adata, key).names[row["method"]]
+    size = counted(row["n_selected"], vocabulary(adata, key, row["method"]).unit)
     # An untuned method may predict from far more than it selects.
     detail = "" if row["rule"] == UNTUNED else f" ({row['rule']}, {size})"
     return method_named(row["method"]).label + detail

@@ -1,4 +1,4 @@
-"""`pl.effects`."""
+"""The plot of the fitted curves, with their partial residuals and bands."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -12,15 +12,29 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ssgl_omics import get, results
-from ssgl_omics.inference.methods import LEAD, POSTERIOR, SUPPORTING
-from ssgl_omics.pl._panels import grid, pick
-from ssgl_omics.pl._style import FAINT, MUTED, colour_of, dots, legend, message, shorten, styled
-from ssgl_omics.pl.vocabulary import Vocabulary
-from ssgl_omics.pl.words import nothing_selected, probe_labels, titled
+from ssgl_omics.inference.methods import SUPPORTING, Gives, method_named
+from ssgl_omics.pl._arguments import (
+    nothing_selected,
+    pick,
+    vocabulary,
+)
+from ssgl_omics.pl._style import (
+    FAINT,
+    MUTED,
+    colour_of,
+    dots,
+    grid,
+    legend,
+    message,
+    shorten,
+    styled,
+    titled,
+)
+from ssgl_omics.verdict.vocabulary import probe_labels
+from ssgl_omics.verdict.wording import say
 
 _DEBIASED: dict[str, Any] = {"color": "#8A5A00", "linewidth": 1.1, "linestyle": "--"}
 _BAND: dict[str, Any] = {"facecolor": "#E69F00", "alpha": 0.25, "linewidth": 0}
-_CREDIBLE: dict[str, Any] = _BAND | {"facecolor": POSTERIOR.colour}
 
 
 @styled
@@ -31,24 +45,37 @@ def effects(
     method: str = "ssgl",
     key: str = "ssgl",
 ) -> Figure:
-    """Each selected probe's fitted curve over its partial residuals, the core first.
+    """Plot each selected probe's fitted curve over its partial residuals, the core first.
 
-    Where `tl.debias` ran, the de-biased curve is dashed inside its pointwise band. The fitted curve
-    is shrunk towards zero, so it may lie outside. For the posterior, it draws the selected probes
-    and the first of each credible set, given that they act, in their credible bands. The panels
-    share their vertical scale. `probes` picks some, by probe id or gene.
+    Where `tl.debias` ran, the de-biased curve is dashed inside its pointwise band. The fitted
+    curve is shrunk towards zero, so it may lie outside. For the posterior, it draws the selected
+    probes and the first of each credible set, given that they act, in their credible bands. The
+    panels share their vertical scale.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.ssgl`.
+    probes : str or sequence of str, optional
+        The selected probes to draw, by probe id or gene. The default is all of them.
+    method : str, default "ssgl"
+        The method to show, as `get.comparison` names it.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
-    words, result = Vocabulary.of(adata, key, method), results.load(adata, key)
-    selected, sampled = result.drawn(method), method == POSTERIOR.name
+    words, result = vocabulary(adata, key, method), results.load(adata, key)
+    selected, sampled = result.drawn(method), Gives.PROBABILITIES in method_named(method).gives
     title, single = titled(method, "fitted curves"), selected.loc[selected["kind"] == "probe"]
     if selected.empty:
         return message(title, nothing_selected(adata, method, key))
-    if words.pathways:
-        return message(title, "A pathway has no curve. so.get.leading_genes lists its genes.")
     if single.empty:
-        return message(title, "Only pairs were selected. so.pl.surfaces draws them.")
+        return message(title, say("phrases.no_curve", words))
     shown, labels = pick(single, probes, "probe"), probe_labels(single)
-    remarks = _remarks(result, method)
+    remarks = _remarks(result, method, sampled)
     curves = [get.curve(adata, probe, points=100, method=method, key=key) for probe in shown]
     banded = "lower" in curves[0]
     top = 0.3 if not banded else 0.6 if len(shown) > 1 else 0.75
@@ -63,7 +90,7 @@ def effects(
         name = shorten(labels[probe], 23 - len(remark) if remark else 21)
         axes.set_title(name, fontsize=9, y=1, pad=4)
         axes.set_title(remark, loc="right", fontsize=7.5, fontweight="normal", color=MUTED, pad=4)
-        # Not the band: beyond an outlier it can be wide enough to flatten every panel.
+        # The band does not set the scale, since beyond an outlier it would flatten every panel.
         heights += [points["partial_residual"], *map(curve.get, {"effect", "estimate"} & {*curve})]
     low, high = np.concatenate(heights).min(), np.concatenate(heights).max()
     for axes in panels:
@@ -71,7 +98,7 @@ def effects(
         if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             axes.set_yticks([])
     if banded:
-        _explain_band(figure, result, sampled, len(shown) > 1)
+        _explain_band(figure, result, colour_of(method), sampled, len(shown) > 1)
     width, height = figure.get_size_inches()
     scale = shorten(words.scale, 24 if height < 4 else 44)
     figure.supxlabel("Expression of the gene", fontsize=9, y=0.08 / height)
@@ -79,9 +106,9 @@ def effects(
     return figure
 
 
-def _remarks(result: results.Result, method: str) -> dict[str, str]:
-    """What keeps a reader from taking every panel for a finding."""
-    if method == POSTERIOR.name:
+def _remarks(result: results.Result, method: str, sampled: bool) -> dict[str, str]:
+    """Return each probe's probability or tier, so that not every panel is taken for a finding."""
+    if sampled:
         table = result.sampled.probabilities
         return dict(zip(table["probe"], table["probability"].map("P = {:.2f}".format), strict=True))
     table = result.fit(method).selected
@@ -96,23 +123,25 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, colour: str, sampled: bool) -> 
     x = curve["x"]
     axes.plot(x, curve["estimate" if sampled else "effect"], color=colour, linewidth=2, zorder=3)
     if sampled:
-        axes.fill_between(x, curve["lower"], curve["upper"], **_CREDIBLE)
+        axes.fill_between(x, curve["lower"], curve["upper"], **_BAND | {"facecolor": colour})
     elif "lower" in curve:
         axes.plot(x, curve["estimate"], zorder=4, **_DEBIASED)
         axes.fill_between(x, curve["lower"], curve["upper"], **_BAND)
     axes.axhline(0, color=FAINT, linewidth=0.7, zorder=0)
 
 
-def _explain_band(figure: Figure, result: results.Result, sampled: bool, wide: bool) -> None:
+def _explain_band(
+    figure: Figure, result: results.Result, colour: str, sampled: bool, wide: bool
+) -> None:
     source = result.posterior if sampled else result.inference
     assert source
     level = f"{100 * source.level:g}%"
-    line = Line2D([], [], color=(POSTERIOR if sampled else LEAD).colour, linewidth=2)
+    line = Line2D([], [], color=colour, linewidth=2)
     entries: list[tuple[Any, str]]
     if sampled:
         entries = [
             (line, "The curve, if the gene acts"),
-            (Patch(**_CREDIBLE), f"{level} credible band"),
+            (Patch(**_BAND | {"facecolor": colour}), f"{level} credible band"),
         ]
     else:
         band = Patch(**_BAND), Line2D([], [], **_DEBIASED)

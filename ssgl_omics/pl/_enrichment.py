@@ -1,6 +1,5 @@
-"""`pl.enrichment`."""
+"""The plot of the enriched terms."""
 
-from numbers import Integral
 from textwrap import fill
 
 import numpy as np
@@ -10,20 +9,24 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from ssgl_omics import get, results
+from ssgl_omics import results
 from ssgl_omics.errors import InputError
-from ssgl_omics.inference.methods import POSTERIOR
-from ssgl_omics.pl._style import MUTED, colour_of, message, name_rows, panel, shorten, styled
-from ssgl_omics.pl.words import (
-    FDR_LEVEL,
-    coverage,
-    method_of,
-    nothing_selected,
-    term_noun,
-    tested_genes,
+from ssgl_omics.inference.methods import Gives
+from ssgl_omics.pl._arguments import check_count, nothing_selected
+from ssgl_omics.pl._style import (
+    MUTED,
+    colour_of,
+    message,
+    name_rows,
+    panel,
+    shorten,
+    styled,
     titled,
 )
 from ssgl_omics.support.words import counted
+from ssgl_omics.verdict.deciding import terms_of
+from ssgl_omics.verdict.record import FDR_LEVEL
+from ssgl_omics.verdict.wording import say
 
 _NAMESPACES = {"biological_process": "BP", "cellular_component": "CC", "molecular_function": "MF"}
 _LARGEST_DOT = 130
@@ -33,33 +36,46 @@ _LARGEST_DOT = 130
 def enrichment(
     adata: AnnData, *, n_terms: int = 12, method: str = "ssgl", key: str = "ssgl"
 ) -> Figure:
-    """The `n_terms` terms of lowest FDR, and how many genes the annotations cover.
+    """Plot the terms of lowest FDR, and say how many genes the annotations cover.
 
-    Needs `tl.enrich`. A dot's area is the number of tested genes in the term. It is hollow
-    unless the FDR is below 0.05. ``method="ssgl_core"`` shows those of SSGL's core.
+    A dot's area is the number of tested genes in the term. It is hollow unless the FDR is below
+    0.05.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.enrich`.
+    n_terms : int, default 12
+        The number of terms to show.
+    method : str, default "ssgl"
+        The method whose genes were tested, or ``"ssgl_core"`` for SSGL's core.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
-    if not isinstance(n_terms, Integral) or n_terms < 1:
-        raise InputError(f"n_terms must be a whole number of at least 1, not {n_terms!r}.")
-    table = get.enrichment(adata, key=key)
-    owner, noun = method_of(method), term_noun(adata, key)
-    is_empty = get.selected(adata, method=owner, key=key).empty
-    tested = tested_genes(adata, method, key)
-    among = "" if tested in ("selected", "leading") else f" among the {tested} genes"
+    check_count("n_terms", n_terms)
+    result = results.load(adata, key)
+    tested = terms_of(result, method)
+    owner, noun = tested.method.name, tested.noun
+    among = "" if tested.tested in ("selected", "leading") else f" among the {tested.tested} genes"
     title = titled(owner, f"enriched {noun}s{among}")
-    if is_empty and owner != POSTERIOR.name:  # whose list goes on below one half
+    # A list that is ranked by probability goes on below one half, so it is never empty.
+    if result.fit(owner).selected.empty and Gives.PROBABILITIES not in tested.method.gives:
         return message(title, nothing_selected(adata, owner, key))
-    stored = results.load(adata, key).enriched
-    if method not in set(stored.coverage["name"]):
+    if not tested.own:
         raise InputError(f"The enrichment ran before the {method} fit. Run so.tl.enrich again.")
-    terms = table.loc[table["method"] == method].sort_values(["fdr", "p_value"]).head(n_terms)
+    terms, coverage = pd.DataFrame(tested.terms[:n_terms]), say("phrases.coverage", tested)
     if terms.empty:
-        return message(title, f"{stored.notes[method]} {coverage(adata, method, key)}")
-    if not (terms["fdr"] < FDR_LEVEL).any():
+        return message(title, f"{tested.note} {coverage}")
+    if not tested.enriched:
         title = titled(owner, f"no {noun} is enriched{among}")
 
     figure, axes = panel(title, (9.2, max(2.4, 1.3 + 0.27 * len(terms))))
     _draw_terms(axes, terms, colour_of(owner))
-    figure.supxlabel(coverage(adata, method, key), fontsize=8, color=MUTED)
+    figure.supxlabel(coverage, fontsize=8, color=MUTED)
     return figure
 
 

@@ -1,4 +1,4 @@
-"""`pl.surfaces` and `pl.pairs`."""
+"""Plots of the selected pairs: each one's surface, and a map of them all."""
 
 from collections.abc import Sequence
 
@@ -11,24 +11,30 @@ from scipy.spatial import KDTree
 
 from ssgl_omics import get, results
 from ssgl_omics.io.annotations.genes import gene_names
-from ssgl_omics.pl._panels import grid, pick
+from ssgl_omics.pl._arguments import (
+    nothing_selected,
+    pick,
+    vocabulary,
+)
 from ssgl_omics.pl._style import (
     INK,
     MUTED,
     colour_of,
     dots,
+    grid,
     message,
     name_rows,
     panel,
     shorten,
     styled,
+    titled,
 )
-from ssgl_omics.pl.vocabulary import Vocabulary
-from ssgl_omics.pl.words import nothing_selected, probe_labels, titled
 from ssgl_omics.support.words import number
+from ssgl_omics.verdict.vocabulary import probe_labels
+from ssgl_omics.verdict.wording import say
 
 _POINTS = 48
-_NEAR = 0.15  # of each gene's range: further from every sample, a surface is guesswork
+_NEAR = 0.15  # Beyond this share of the genes' ranges from every sample, a surface is guesswork.
 _MOST_PAIRS = 30
 
 
@@ -41,10 +47,26 @@ def surfaces(
     method: str = "ssgl",
     key: str = "ssgl",
 ) -> Figure:
-    """What each selected pair adds to its two genes' own curves, strongest first.
+    """Plot what each selected pair adds to its two genes' own curves, the strongest first.
 
-    `total` includes those curves. The panels share their colour scale, and are blank far from
-    every sample. `pairs` picks some, as ``"a:b"`` by probe ids or genes.
+    The panels share their colour scale, and are blank far from every sample.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.ssgl` with `interactions`.
+    pairs : str or sequence of str, optional
+        The selected pairs to draw, as ``"a:b"`` by probe ids or genes. The default is all of them.
+    total : bool, default False
+        Whether to include the two genes' own curves.
+    method : str, default "ssgl"
+        The method to show, as `get.comparison` names it.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     selected = _selected_pairs(adata, method, key)
     if selected.empty:
@@ -69,7 +91,7 @@ def surfaces(
         axes.set_title(f"Effect size {number(norm)}", fontsize=9, y=1, pad=4)
     box, (width, _) = panels[0].get_position(), figure.get_size_inches()
     bar = figure.add_axes((1 - 0.95 / width, box.y0, 0.12 / width, box.height))
-    scale = shorten(Vocabulary.of(adata, key).scale, 22)
+    scale = shorten(vocabulary(adata, key).scale, 22)
     label = f"{'Joint' if total else 'Added'} effect on\n{scale}"
     figure.colorbar(
         colours, cax=bar, label=label, ticks=MaxNLocator(4, symmetric=True), format="%g"
@@ -79,9 +101,23 @@ def surfaces(
 
 @styled
 def pairs(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
-    """A map of which genes interact, for the 30 strongest pairs. A dot's area is the effect size.
+    """Plot a map of which genes interact, for the 30 strongest pairs.
 
-    The diagonal shows which of these genes also have a selected curve of their own.
+    A dot's area is the effect size. The diagonal shows which of these genes also have a selected
+    curve of their own.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.ssgl` with `interactions`.
+    method : str, default "ssgl"
+        The method to show, as `get.comparison` names it.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
     every = _selected_pairs(adata, method, key)
     if every.empty:
@@ -116,11 +152,9 @@ def _selected_pairs(adata: AnnData, method: str, key: str) -> pd.DataFrame:
 
 
 def _no_pair(adata: AnnData, method: str, key: str, title: str) -> Figure:
-    reason = "No pair was selected."
+    reason = say("phrases.no_pair", vocabulary(adata, key))
     if get.selected(adata, method=method, key=key).empty:
         reason = nothing_selected(adata, method, key)
-    elif not Vocabulary.of(adata, key).pairs:
-        reason = "The model had no interactions. Pass interactions= to so.tl.ssgl."
     return message(titled(method, title), reason)
 
 

@@ -1,11 +1,20 @@
-"""`pl.samples`."""
+"""The plot of the samples on their principal components."""
 
 import numpy as np
 from anndata import AnnData
 from matplotlib.figure import Figure
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.pl._style import FAINT, INK, MUTED, dots, legend, panel, shorten, styled
+from ssgl_omics.pl._style import (
+    FAINT,
+    INK,
+    MUTED,
+    dots,
+    legend,
+    panel,
+    shorten,
+    styled,
+)
 from ssgl_omics.pp.checking import AXES, COPY_OF, GROUP, OUTLIER, REMOTENESS
 from ssgl_omics.pp.likeness import first_of
 
@@ -15,7 +24,19 @@ _MOST_NAMED = 5
 
 @styled
 def samples(adata: AnnData) -> Figure:
-    """The samples on their first two principal components, with what `pp.check_samples` found."""
+    """Plot the samples on their first two principal components.
+
+    Outliers and copies are marked, and a line joins the samples of one source.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `pp.check_samples`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
     if not {*AXES, OUTLIER} <= set(adata.obs):
         raise InputError("The samples have not been checked. Run so.pp.check_samples first.")
     obs, n = adata.obs, adata.n_obs

@@ -1,15 +1,16 @@
-"""The look that all plots share."""
+"""The look and the layouts that all plots share."""
 
 import io
 import textwrap
 from collections.abc import Callable, Sequence
 from functools import wraps
+from math import ceil
 from typing import Any, ParamSpec
 
 import matplotlib.style
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import ScalarFormatter
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from ssgl_omics.inference.methods import method_named
 
@@ -18,7 +19,7 @@ PANEL = (4.6, 3.9)
 _BASELINES = {"covariates": INK, "mean": MUTED}
 
 _STYLE = {
-    "text.parse_math": False,  # names are the user's, and may hold dollar signs
+    "text.parse_math": False,  # Names are the user's, and may hold dollar signs.
     "font.size": 9,
     "text.color": INK,
     "axes.labelcolor": INK,
@@ -26,7 +27,7 @@ _STYLE = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlelocation": "left",
-    "axes.titley": 1.0,  # placing a title automatically measures every tick label
+    "axes.titley": 1.0,  # Placing a title automatically would measure every tick label.
     "axes.titlesize": 10,
     "axes.titleweight": "bold",
     "legend.frameon": False,
@@ -34,6 +35,7 @@ _STYLE = {
 }
 _MOST_VECTOR_POINTS = 2000
 P = ParamSpec("P")
+_LEFT, _BOTTOM = 0.7, 0.55
 
 
 class Plot(Figure):
@@ -64,6 +66,10 @@ def colour_of(method: str) -> str:
     return _BASELINES.get(method) or method_named(method).colour
 
 
+def titled(method: str, title: str) -> str:
+    return f"{method_named(method).label}: {title}"
+
+
 def panel(title: str, size: tuple[float, float] = PANEL) -> tuple[Figure, Axes]:
     figure = Plot(figsize=size, layout="constrained")
     axes = figure.add_subplot()
@@ -72,7 +78,7 @@ def panel(title: str, size: tuple[float, float] = PANEL) -> tuple[Figure, Axes]:
 
 
 def message(title: str, text: str) -> Figure:
-    """A plot with nothing to draw says why."""
+    """Return a figure that holds only `text`, which says why there is nothing to draw."""
     lines = textwrap.wrap(text, 62)
     figure, axes = panel(title, (PANEL[0], 0.7 + 0.2 * len(lines)))
     axes.set_axis_off()
@@ -81,36 +87,37 @@ def message(title: str, text: str) -> Figure:
 
 
 def subtitle(axes: Axes, *sentences: str) -> None:
-    """Small print between the title and the plot."""
+    """Write small print between the title and the plot."""
     lines = [line for sentence in sentences for line in textwrap.wrap(sentence, 64)]
     axes.set_title(axes.get_title("left"), pad=8 + 10 * len(lines))
-    if isinstance(axes.yaxis.get_major_formatter(), ScalarFormatter):  # named rows stay named
+    if isinstance(axes.yaxis.get_major_formatter(), ScalarFormatter):  # Named rows stay named.
         axes.yaxis.set_major_formatter(_without_offset)
     text = "\n".join(lines)
     axes.text(0, 1.02, text, fontsize=8, va="bottom", color=MUTED, transform=axes.transAxes)
 
 
 def legend(figure: Figure, entries: Sequence[tuple[Any, str]], **options: Any) -> None:
-    """Below the plot. Named afterwards: a legend drops entries that start with an underscore."""
+    """Add a legend below the plot, from pairs of an artist and its name."""
     handles, names = zip(*entries, strict=True)
+    # The names are set afterwards, since matplotlib drops those that start with an underscore.
     box = figure.legend(handles, ["-"] * len(names), **{"loc": "outside lower center", **options})
     for text, name in zip(box.get_texts(), names, strict=True):
         text.set_text(name)
 
 
 def name_rows(axes: Axes, labels: Sequence[str]) -> None:
-    """Rows 0, 1, ... from the top down."""
+    """Label the rows 0, 1 and so on, from the top down."""
     axes.set_yticks(range(len(labels)), labels, parse_math=False, linespacing=1.1)
     axes.set_ylim(len(labels) - 0.4, -0.6)
 
 
 def _without_offset(value: float, _position: float) -> str:
-    """Matplotlib would write a common factor, such as 1e-6, where the subtitle is."""
+    """Print a tick in full, since a common factor such as 1e-6 would cover the subtitle."""
     return f"{value:g}".replace("-", "\N{MINUS SIGN}")
 
 
 def dots(colour: str, n_points: int) -> dict[str, Any]:
-    """Settings of `Axes.plot` for samples. A crowd is rasterized, to keep vector files small."""
+    """Return how `Axes.plot` draws samples. Many are rasterized, to keep vector files small."""
     return {
         "linestyle": "none",
         "marker": "o",
@@ -126,3 +133,38 @@ def shorten(name: str, width: int = 24) -> str:
     name = "".join(letter if letter.isprintable() else " " for letter in name)
     half = (width - 1) // 2
     return name if len(name) <= width else f"{name[:half]}…{name[-half:]}"
+
+
+def grid(
+    n: int,
+    *,
+    size: tuple[float, float] = (1.95, 1.3),
+    gaps: tuple[float, float] = (0.2, 0.55),
+    top: float = 0.3,
+    right: float = 0.1,
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure and its `n` small panels. All lengths are in inches.
+
+    The margins are fixed, because an automatic layout of a hundred panels takes many seconds.
+    """
+    columns = min(n, 4 if n <= 32 else 8)
+    rows = ceil(n / columns)
+    across, down = (1.36 * size[0], 1.48 * size[1]) if n < 4 else size
+    width = _LEFT + columns * across + (columns - 1) * gaps[0] + right
+    height = top + rows * down + (rows - 1) * gaps[1] + _BOTTOM
+    figure = Plot(figsize=(width, height))
+    cells = figure.add_gridspec(
+        rows,
+        columns,
+        left=_LEFT / width,
+        right=1 - right / width,
+        top=1 - top / height,
+        bottom=_BOTTOM / height,
+        wspace=gaps[0] / across,
+        hspace=gaps[1] / down,
+    )
+    panels = [figure.add_subplot(cells[divmod(index, columns)]) for index in range(n)]
+    for axes in panels:
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return figure, panels

@@ -1,4 +1,4 @@
-"""`pl.survival`."""
+"""Kaplan-Meier curves by predicted risk."""
 
 import numpy as np
 import pandas as pd
@@ -8,6 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ssgl_omics import get
+from ssgl_omics.pl._arguments import (
+    check_family,
+    held_out_by,
+    vocabulary,
+)
 from ssgl_omics.pl._style import (
     MUTED,
     Plot,
@@ -17,32 +22,43 @@ from ssgl_omics.pl._style import (
     shorten,
     styled,
     subtitle,
+    titled,
 )
-from ssgl_omics.pl.vocabulary import Vocabulary
-from ssgl_omics.pl.words import held_out_by, ranking_in_words, titled
 from ssgl_omics.support.words import capital, counted
+from ssgl_omics.verdict.vocabulary import Vocabulary
+from ssgl_omics.verdict.wording import say
 
 
 @styled
 def survival(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
-    """Kaplan-Meier curves of the samples above and below the median held-out risk.
+    """Plot Kaplan-Meier curves of the samples above and below the median held-out risk.
 
-    Needs a Cox fit and `tl.compare`. Ticks mark censored times. The risk includes any covariates.
-    There is no log-rank test: each risk was learned from the other samples' outcomes, so the
-    samples are not independent.
+    Ticks mark censored times. The risk includes any covariates. There is no log-rank test: each
+    risk was learned from the other samples' outcomes, so the samples are not independent.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.compare` on survival times.
+    method : str, default "ssgl"
+        The method to show, as `get.comparison` names it.
+    key : str, default "ssgl"
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
     """
-    words = Vocabulary.of(adata, key)
-    words.check_plot("survival", "survival times")
+    words = vocabulary(adata, key)
+    check_family(words, "survival", "survival times")
     table = held_out_by(adata, method, key)
     groups = _risk_groups(table, table[method])
     errors = get.comparison(adata, key=key).drop_duplicates("method").set_index("method")
-    notes = [capital(ranking_in_words(errors.loc[method], words.ranking))]
+    notes = [capital(say("phrases.ranking", errors.loc[method], words))]
     if len(groups) == 1:
-        notes.append("Every sample was given the same risk.")
+        notes.append(say("phrases.one_risk_group", False))
     elif words.covariates:
-        notes.append(
-            f"Covariates alone: {ranking_in_words(errors.loc['covariates'], words.ranking)}"
-        )
+        notes.append(f"Covariates alone: {say('phrases.ranking', errors.loc['covariates'], words)}")
     return draw_survival(words, groups, method, "survival by held-out risk", notes)
 
 
@@ -72,8 +88,8 @@ def draw_survival(
 
 
 def _risk_groups(table: pd.DataFrame, risk: pd.Series) -> dict[str, pd.DataFrame]:
-    """Equal risks stay together; those of an empty model differ by rounding alone."""
-    risk = risk.round(9)
+    """Split the samples as evenly as possible at the median risk, keeping equal risks together."""
+    risk = risk.round(9)  # The risks of an empty model differ by rounding alone.
     splits = risk > risk.median(), risk >= risk.median()
     higher = min(splits, key=lambda split: abs(split.mean() - 0.5))
     return split_by_risk(table, higher)

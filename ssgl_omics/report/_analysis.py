@@ -1,101 +1,72 @@
-"""What the sections need to know about one analysis."""
+"""The tables and facts of one model that the sections show. Conclusions come from the verdict."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import cached_property
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from anndata import AnnData
-from matplotlib.figure import Figure
 
 from ssgl_omics import get, results
 from ssgl_omics.errors import PluginError
-from ssgl_omics.inference.methods import CORE, LEAD, POSTERIOR, Method, method_named
-from ssgl_omics.pl.vocabulary import Vocabulary
-from ssgl_omics.pl.words import best_row
-from ssgl_omics.report._blocks import Block, Image, Plots, Text
-from ssgl_omics.support.words import counted
+from ssgl_omics.findings import Finding
+from ssgl_omics.inference.methods import CORE_LIST, Gives, Method
+from ssgl_omics.pp.checking import AXES, flagged_samples
+from ssgl_omics.pp.history import filter_of, transforms
+from ssgl_omics.report.shapes import shape_of
+from ssgl_omics.verdict import deciding
+from ssgl_omics.verdict.record import TermVerdict, Verdict
+from ssgl_omics.verdict.vocabulary import Vocabulary
 
-_MOST_IMAGES = 3
-NOT_COMPARED = "The nested comparison was not run (so.tl.compare)"
-NOT_RESAMPLED = "Stability was not measured (so.tl.stability), so the list may be fragile."
+# The page tells these findings in its own words, from the stored result.
+_TOLD_ELSEWHERE = (
+    "samples_left_out transformed constant_probes method_left_out no_inference".split()
+)
 
 
 class Analysis:
-    def __init__(self, adata: AnnData, key: str) -> None:
-        self.adata, self.key = adata, key
+    """One stored result with its verdict, for the templates to read.
+
+    Attributes
+    ----------
+    method, fit
+        The method that has a core, which most sections show, and its fit.
+    featured, supporting
+        The rows of its `get.selected` that the page shows at once, and those that it folds away.
+    workflow
+        What the workflow stored about its run, if it made the result.
+    """
+
+    def __init__(self, adata: AnnData, key: str, verdict: Verdict) -> None:
+        self.adata, self.key, self.verdict = adata, key, verdict
         self.result = results.load(adata, key)
-        self.data = self.result.data
-        self.words = Vocabulary.of(adata, key)
-        self.response = self.words.response
-        self.settings = self.result.settings
-        self.methods, self.fit = self.result.methods, self.result.fit(LEAD.name)
-        self.others = self.methods[1:]
-        self.posterior = self.result.posterior
-        self.compared = self.result.comparison is not None
-        self.stability, self.enrichment = self.result.stability, self.result.enrichment
+        self.method = self.result.giving(Gives.CORE)[0]
+        self.fit = self.result.fit(self.method.name)
         self.inference = self.result.inference or results.Inference()
         self.workflow = adata.uns.get("ssgl_workflow", {})
-        self.chosen = self.fit.chosen
-        self.slab_off = self.chosen["theta"] == 0  # only in results of format 1
-        self._selected = {m: get.selected(adata, method=m, key=key) for m in self.result.fits}
+        self.selected = get.selected(adata, method=self.method.name, key=key)
+        is_featured = self.selected["probe"].isin(deciding.featured(self.fit)["probe"])
+        self.featured, self.supporting = self.selected[is_featured], self.selected[~is_featured]
 
-    def selected(self, method: str = LEAD.name, kind: str | None = None) -> pd.DataFrame:
-        table = self._selected[method]
-        return table if kind is None else table.loc[table["kind"] == kind]
+    def table(self, name: str) -> pd.DataFrame:
+        """Return the table that the function `name` of `get` gives for this result."""
+        return getattr(get, name)(self.adata, key=self.key)
 
-    @property
-    def outcome(self) -> str:
-        """A sentence on the classes or the events, where the response has any."""
-        n = int((self.data.values if self.data.event is None else self.data.event).sum())
-        sizes = {"n_positive": counted(n, "sample"), "n_negative": f"{self.data.n_samples - n:,}"}
-        return self.words.fill(self.words.family.words.census, event=self.settings.event, **sizes)
+    def words_of(self, method: Method) -> Vocabulary:
+        return Vocabulary.of(self.result, method.name)
 
-    @property
-    def core(self) -> pd.DataFrame:
-        return self.selected().loc[self.selected()["tier"] == CORE]
+    def shape(self, probe: str, method: Method) -> str:
+        return shape_of(self.adata, probe, method.name, self.key)
 
-    @property
-    def supporting(self) -> pd.DataFrame:
-        return self.selected().loc[self.selected()["tier"] != CORE]
-
-    @property
-    def featured(self) -> pd.DataFrame:
-        """The part of SSGL's selection that the page shows unfolded. Without a slab, all of it."""
-        return self.selected() if self.slab_off else self.core
+    def leading_genes(self, pathway: str) -> tuple[list[str], int]:
+        """Return a selected pathway's leading genes, and the number of all its genes."""
+        table = self.table("leading_genes")
+        n_genes = table["gene"][table["pathway"] == pathway].nunique()
+        return deciding.leading_genes(self.fit, pathway), n_genes
 
     @cached_property
-    def comparison(self) -> pd.DataFrame:
-        return get.comparison(self.adata, key=self.key)
-
-    @property
-    def contestants(self) -> list[Method]:
-        return [method for method in self.methods if method.name in set(self.comparison["method"])]
-
-    @property
-    def best(self) -> Method:
-        return method_named(best_row(self.comparison)["method"])
-
-    @property
-    def no_posterior(self) -> str:
-        left_out = self.result.comparison.left_out if self.result.comparison else {}
-        if reason := left_out.get(POSTERIOR.name):
-            return f"There is no posterior, and so no probabilities. {reason}"
-        return "The posterior was not sampled (so.tl.posterior), so there are no probabilities."
-
-    @property
-    def answering_list(self) -> str:
-        """The list of the enrichment that says what the genes do."""
-        return str(self.result.enriched.settings.get("answer_from", LEAD.name))
-
-    @property
-    def not_enriched(self) -> str:
-        reason = str(self.workflow.get("enrichment_skipped") or "")
-        if "skipped" in reason:
-            return reason
-        return f"Enrichment was skipped. {reason or 'No annotations were given.'}"
-
-    @cached_property
-    def no_basis(self) -> str:
+    def plugin_error(self) -> str:
         """Why no curve can be evaluated here, if that is so. The tables need no plugin."""
         try:
             for method in self.result.fits:
@@ -104,34 +75,69 @@ class Analysis:
                     for label in groups.loc[groups["kind"] == kind, "probe"].head(1):
                         evaluate(self.adata, label, points=2, method=method, key=self.key)
         except PluginError as error:
-            return f"Curves, surfaces and shapes are left out. {error} Then write the report again."
+            return str(error)
         return ""
 
-    def terms(self, method: str = LEAD.name) -> pd.DataFrame:
-        table = get.enrichment(self.adata, key=self.key)
-        return table.loc[table["method"] == method].sort_values(["fdr", "p_value"])
+    @property
+    def covariates(self) -> pd.DataFrame:
+        """The covariates' coefficients, with the exponential of each as its `ratio`."""
+        with np.errstate(over="ignore"):
+            return self.fit.covariates.assign(ratio=np.exp(self.fit.covariates["coefficient"]))
 
-    def panels(
-        self,
-        plot: Callable[..., Figure],
-        argument: str,
-        labels: list[str],
-        size: int,
-        title: str,
-        method: str = LEAD.name,
-    ) -> list[Block]:
-        """Images of `size` panels each. A few at most, to keep the page quick to write."""
-        shown, blocks = labels[: _MOST_IMAGES * size], list[Block]()
-        for start in range(0, len(shown), size):
-            batch = shown[start : start + size]
-            figure = plot(self.adata, method=method, key=self.key, **{argument: batch})
-            blocks.append(Plots([Image.of(figure, f"{title} of {', '.join(batch)}")]))
-        if len(shown) > size:
-            text = f"Each block of {size} panels has its own scale."
-            if len(shown) < len(labels):
-                text += (
-                    f" These are the first {len(shown)} of {len(labels):,}; "
-                    f"so.pl.{plot.__name__} draws them all."
-                )
-            blocks.append(Text(text, quiet=True))
-        return blocks
+    @property
+    def other_terms(self) -> list[TermVerdict]:
+        """The enrichment of each list that has genes but does not answer, the core first."""
+        assert self.verdict.terms
+        names = self.result.enriched.coverage.query("n_genes > 0")["name"]
+        others = [name for name in names if name not in ("universe", self.verdict.terms.name)]
+        others.sort(key=lambda name: name != CORE_LIST)
+        return [deciding.terms_of(self.result, name) for name in others]
+
+    @property
+    def flagged_samples(self) -> pd.DataFrame | None:
+        """The table of `pp.check_samples`, or None if the samples were not checked."""
+        obs: Any = self.adata.obs
+        return flagged_samples(obs) if set(AXES) <= set(obs) else None
+
+    @property
+    def notes(self) -> list[Finding]:
+        """The findings that the methods recount: those that have no place of their own on the page.
+
+        The transform and the filter are told from the fit's own records, since `pp` may have run
+        again after the fit.
+        """
+        return [
+            one
+            for one in self.verdict.findings
+            if not (one.question or one.is_warning or one.step == "validation")
+            and one.code not in _TOLD_ELSEWHERE
+            and one.step != "filter"
+            and one.text != self.transform.get("note")  # Earlier workflows stored it twice.
+        ]
+
+    @cached_property
+    def transform(self) -> Mapping[str, Any]:
+        """The record of the transform. Format 1 kept none with the fit."""
+        if self.result.data.transform is not None:
+            return self.result.data.transform
+        return transforms(self.adata).get(self.result.settings.layer or "", {})
+
+    @property
+    def filter(self) -> Mapping[str, Any]:
+        """The record of the filter.
+
+        Format 1 kept none with the fit. The AnnData's then stands in, unless the filter ran again
+        and now keeps other probes.
+        """
+        adata, data = self.adata, self.result.data
+        candidates: Any = adata.var.get(f"{self.key}_candidate")
+        if data.filter is not None or "ssgl_keep" not in adata.var or candidates is None:
+            return data.filter or {}
+        excluded = adata.var_names.isin([*data.left_out, *self.fit.constant_probes])
+        kept = adata.var["ssgl_keep"] & ~excluded
+        missed, added = (kept & ~candidates).any(), int((candidates & ~kept).sum())
+        # A listed pair brings its probes along, and probes in no pathway stay out.
+        pairs = self.result.settings.interactions
+        n_listed = len(pairs) if isinstance(pairs, list) else int(isinstance(pairs, str))
+        agrees = added <= 2 * n_listed and (self.verdict.words.pathways or not missed)
+        return filter_of(adata) if agrees else {}

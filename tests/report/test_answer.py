@@ -4,12 +4,12 @@ from anndata import AnnData
 from matplotlib.text import Text
 
 import ssgl_omics as so
-from ssgl_omics.report._analysis import Analysis
-from ssgl_omics.report.sections import answer
+from ssgl_omics.verdict import wording
+from ssgl_omics.verdict.deciding import decide
 
 
 def opening(adata):
-    return " ".join(block.text for block in answer.build(Analysis(adata, "ssgl")).blocks)
+    return " ".join(wording.opening(decide(adata)))
 
 
 def with_errors(adata, se=0.1, **errors):

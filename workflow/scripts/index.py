@@ -1,7 +1,6 @@
 """Sums up a run: in a page, in tables of responses and edges, and on the terminal."""
 
 import json
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -9,24 +8,26 @@ from urllib.parse import quote
 import jinja2
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.inference.methods import METHODS
+from ssgl_omics.inference.methods import METHODS, Gives
 from ssgl_omics.pipeline.job import Job, run
 from ssgl_omics.pipeline.outputs import FAILED, RESULT_FILES, write_table, writing
-from ssgl_omics.pipeline.terminal import closing_words
+from ssgl_omics.verdict.wording import closing_words, environment
 
-_RESPONSE_COLUMNS = [
+# The released columns keep their places, and a further method's error follows them.
+_RELEASED_COLUMNS = [
     *"dataset response status family n_samples n_selected cv_error cv_se".split(),
     *"group_lasso_error baseline_error beats_baseline top_term top_term_fdr message".split(),
-    *"n_core background_share posterior_converged".split(),
-    *(f"{method.name}_error" for method in METHODS[2:]),
-    "accuracy",
+    *"n_core background_share posterior_converged posterior_error lasso_error accuracy".split(),
 ]
+_ERRORS = [f"{method.name}_error" for method in METHODS if Gives.CORE not in method.gives]
+_RESPONSE_COLUMNS = list(dict.fromkeys([*_RELEASED_COLUMNS, *_ERRORS]))
 _EDGE_COLUMNS = (
     "dataset response probe gene kind norm stability beats_baseline tier probability class".split()
 )
 
 
 def index(job: Job) -> None:
+    """Write both tables and the page from the responses' summaries, and print the last words."""
     rows = [_row(job, *names) for names in json.loads(Path(job.inputs["listed"]).read_text())]
     edges = [row | edge for row in rows for edge in row.get("edges", [])]
     for name, columns, table in (
@@ -37,12 +38,8 @@ def index(job: Job) -> None:
     failed = [row for row in rows if row["status"] == "failed"]
     if len(failed) == len(rows):
         raise InputError(" ".join(dict.fromkeys(row["message"] for row in failed)))
-    package = files("ssgl_omics")
-    template = (package / "pipeline" / "index.html").read_text("utf-8")
-    style = (package / "report" / "templates" / "page.css").read_text("utf-8")
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    page = environment.from_string(template).render(
-        style=style,
+    templates = environment(jinja2.PackageLoader("ssgl_omics", "."))
+    page = templates.get_template("pipeline/index.html").render(
         done=[row for row in rows if row["status"] == "done"],
         failed=failed,
         methods=METHODS,
@@ -54,6 +51,7 @@ def index(job: Job) -> None:
 
 
 def _row(job: Job, dataset: str, folder: str, response: str) -> dict[str, Any]:
+    """Return one response's summary and the place of its report, or why it failed."""
     row, outdir = {"dataset": dataset, "response": response}, Path(job.outputs["page"]).parent
     if (failure := outdir / dataset / folder / FAILED).exists():
         return row | {"status": "failed", "message": failure.read_text("utf-8").strip()}

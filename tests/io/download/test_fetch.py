@@ -17,7 +17,7 @@ import ssgl_omics as so
 from ssgl_omics.findings import recorded
 from ssgl_omics.io import fetch_organism, fetch_series, is_accession
 from ssgl_omics.io.download import transfer
-from ssgl_omics.report.sections import methods
+from ssgl_omics.report._page import _templates
 
 EXAMPLE = Path(__file__).parents[3] / "workflow/example"
 MATRICES = "/series/GSE5nnn/GSE5680/matrix/"
@@ -215,8 +215,9 @@ def test_enrich_downloads_only_what_it_lacks(server):
     assert fetched["settings"]["ontology_sha256"] == hashlib.sha256(obo).hexdigest()
     assert fetched["settings"]["annotations_url"].endswith("HUMAN-uniprot.gaf.gz")
     cited = "(GO release 2026-01-23, doi:10.5281/zenodo.123; ontology version 2022-07-01)"
-    assert cited in methods._enricher(fetched["settings"], "selected")
-    assert "(ontology of GO release 2026-01-23" in methods._enricher(own["settings"], "selected")
+    go_release = _templates().get_template("methods/enrichment.html").module.go_release
+    assert go_release(fetched["settings"]) == cited
+    assert go_release(own["settings"]).startswith("(ontology of GO release 2026-01-23")
 
 
 def test_a_busy_server_gets_the_time_that_it_asks_for(server, monkeypatch):

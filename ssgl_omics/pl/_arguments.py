@@ -1,0 +1,65 @@
+"""Checks a plot's arguments against the stored result, and says why there is nothing to draw."""
+
+from collections.abc import Sequence
+from numbers import Integral
+
+import pandas as pd
+from anndata import AnnData
+
+from ssgl_omics import get, results
+from ssgl_omics.errors import InputError, did_you_mean
+from ssgl_omics.inference.methods import method_named
+from ssgl_omics.verdict.deciding import why_empty
+from ssgl_omics.verdict.vocabulary import Vocabulary
+from ssgl_omics.verdict.wording import say
+
+
+def vocabulary(adata: AnnData, key: str, method: str | None = None) -> Vocabulary:
+    """Return the nouns of the analysis under `key`, or those of one of its methods."""
+    return Vocabulary.of(results.load(adata, key), method)
+
+
+def check_family(words: Vocabulary, plot: str, needs: str) -> None:
+    """Refuse a `plot` that does not suit the family, and name those that do."""
+    if plot not in (plots := words.family.words.plots):
+        raise InputError(
+            f"This plot needs {needs}, but the fit is {words.family.family}. "
+            f"Use {' or '.join(f'so.pl.{name}' for name in plots)}."
+        )
+
+
+def check_count(name: str, value: object) -> None:
+    if not isinstance(value, Integral) or value < 1:
+        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}.")
+
+
+def held_out_by(adata: AnnData, method: str, key: str) -> pd.DataFrame:
+    """Return the table of `get.held_out`, which must have the predictions of `method`."""
+    results.load(adata, key).fit(method)
+    if method not in (table := get.held_out(adata, key=key)):
+        raise InputError(f"The comparison ran without the method {method}. Run so.tl.compare.")
+    return table
+
+
+def nothing_selected(adata: AnnData, method: str, key: str) -> str:
+    """Explain why `method` has no group to show."""
+    result = results.load(adata, key)
+    why, words = why_empty(result.fit(method)), Vocabulary.of(result, method)
+    return say("phrases.nothing_selected", method_named(method), why, words)
+
+
+def pick(selected: pd.DataFrame, names: str | Sequence[str] | None, kind: str) -> list[str]:
+    """Return the ids of the groups that `names` gives by id or by gene. None stands for all."""
+    if names is None:
+        return list(selected["probe"])
+    found: list[str] = []
+    for name in [names] if isinstance(names, str) else names:
+        matches = selected["probe"][selected["probe"] == name].tolist()
+        matches = matches or selected["probe"][selected["gene"] == name].tolist()
+        if not matches:
+            hint = did_you_mean(name, [*selected["probe"], *selected["gene"]])
+            raise InputError(f"{name!r} is not among the selected {kind}s.{hint}")
+        found += matches
+    if not found:
+        raise InputError(f"{kind}s is empty. Name a selected {kind}, or pass None for all of them.")
+    return list(dict.fromkeys(found))

@@ -1,0 +1,321 @@
+"""Draws the conclusions from the stored results. No other module sets a result against a margin."""
+
+from dataclasses import replace
+from typing import cast
+
+import pandas as pd
+from anndata import AnnData
+
+from ssgl_omics import results
+from ssgl_omics.findings import Finding
+from ssgl_omics.inference.methods import CORE, CORE_LIST, METHODS, NO_RULE, Gives, method_named
+from ssgl_omics.results import MethodFit, Result
+from ssgl_omics.results.classes import HeldOutClasses, validated_accuracy
+from ssgl_omics.verdict.record import (
+    CLEAR_MARGIN,
+    NEGLIGIBLE,
+    STABLE,
+    AccuracyVerdict,
+    CohortVerdict,
+    NamedEffect,
+    PosteriorVerdict,
+    PredictionVerdict,
+    Row,
+    SelectionVerdict,
+    StabilityVerdict,
+    TermVerdict,
+    Verdict,
+    WhyEmpty,
+)
+from ssgl_omics.verdict.vocabulary import Vocabulary, group_names
+
+_LEAST_SHARE = 0.1  # From this probability on, a further probe counts toward its gene.
+
+
+def decide(adata: AnnData, key: str = "ssgl") -> Verdict:
+    """Return the verdict on the analysis under `key`, from whichever of its steps have run."""
+    if not (classes := results.load_classes(adata, key)):
+        return _of_one_model(adata, key)
+    parts = {n: replace(_of_one_model(adata, own), class_name=n) for n, own in classes.items()}
+    first, scores, accuracy, beats = parts[classes.names[0]], {}, None, False
+    if all(part.prediction for part in parts.values()):
+        scores = _by_method(HeldOutClasses(adata, key).comparison())
+        # A class that a fold is rich in is rare in its training set, so the fitted baseline may do
+        # worse than naming the largest class.
+        largest = max(part.n_positive for part in parts.values()) / first.n_samples
+        fitted = scores["covariates"]["accuracy"] if first.words.covariates else 0
+        accuracy = AccuracyVerdict(max(fitted, largest), by_covariates=fitted > largest)
+        assert first.selection
+        beats = bool(scores[first.selection.method.name]["accuracy_lower"] > accuracy.baseline)
+    return Verdict(
+        words=first.words,
+        settings=classes.settings,
+        n_samples=first.n_samples,
+        findings=results.findings_of(adata, key),
+        scores=scores,
+        beats_baseline=beats,
+        classes=parts,
+        accuracy=accuracy,
+        second_cohort_accuracy=validated_accuracy([results.load(adata, k) for k in classes.keys]),
+    )
+
+
+def _of_one_model(adata: AnnData, key: str) -> Verdict:
+    result, findings = results.load(adata, key), results.findings_of(adata, key)
+    words, selection, data = Vocabulary.of(result), _selection(result), result.data
+    scores = _by_method(result.comparison.table) if result.comparison else {}
+    fit = result.fit(selection.method.name)
+    named, posterior = _from_posterior(result, fit) if result.posterior else ([], None)
+    named = named if posterior else _effects(featured(fit), fit)
+    prediction = _prediction(result, words.baseline) if scores else None
+    terms, substitution = _answering_terms(result, selection) if result.enrichment else (None, "")
+    # The posterior ranks genes in noise too, and co-expressed genes share their terms. The genes of
+    # a pathway share theirs by construction.
+    no_signal = not named and prediction and not prediction.winners
+    ranked = terms and Gives.PROBABILITIES in terms.method.gives
+    quotable = terms and terms.own["n_genes"] and not (no_signal and ranked) and not words.pathways
+    left_out = result.comparison.left_out if result.comparison else {}
+    samplers = [method.name for method in METHODS if Gives.PROBABILITIES in method.gives]
+    outlier_driven: dict[str, str] = {}
+    for table in (one.rests_on for one in result.fits.values() if one.rests_on is not None):
+        for gene, samples in zip(table["gene"], table["rests_on"], strict=True):
+            outlier_driven.setdefault(gene, samples)
+    return Verdict(
+        words=words,
+        settings=result.settings,
+        n_samples=data.n_samples,
+        n_positive=int((data.values if data.event is None else data.event).sum()),
+        findings=findings,
+        scores=scores,
+        beats_baseline=bool(scores) and _beats(scores[selection.method.name], words.baseline),
+        named=named,
+        outlier_driven=outlier_driven,
+        selection=selection,
+        posterior=posterior,
+        no_posterior=next((left_out[name] for name in samplers if name in left_out), ""),
+        prediction=prediction,
+        second_cohort=_second_cohort(result, words, findings) if result.validation else None,
+        terms=terms,
+        substitution=substitution,
+        describes_function=bool(quotable),
+        not_enriched=str(adata.uns.get("ssgl_workflow", {}).get("enrichment_skipped") or ""),
+    )
+
+
+def featured(fit: MethodFit) -> pd.DataFrame:
+    """Return the groups in the core or, if the slab was switched off, all selected ones."""
+    return fit.selected if fit.chosen["theta"] == 0 else fit.selected.query(f"tier == '{CORE}'")
+
+
+def _selection(result: Result) -> SelectionVerdict:
+    method = result.giving(Gives.CORE)[0]
+    fit = result.fit(method.name)
+    in_core = fit.selected["tier"] == CORE
+    return SelectionVerdict(
+        method=method,
+        core=_names(fit.selected[in_core]),
+        supporting=_names(fit.selected[~in_core]),
+        n_core=int(in_core.sum()),
+        n_supporting=int((~in_core).sum()),
+        slab_off=bool(fit.chosen["theta"] == 0),
+        converged=fit.converged,
+        why_empty=why_empty(fit),
+        stability=_stability(result, fit) if result.stability else None,
+    )
+
+
+def why_empty(fit: MethodFit) -> WhyEmpty | None:
+    """Return why the search chose no gene, or None if it chose some or there was no search."""
+    if (table := fit.cv_results) is None or len(fit.selected):
+        return None
+    with_genes = table[table["converged"] & (table["n_selected"] > 0)].dropna(subset="cv_error")
+    if with_genes.empty:
+        return WhyEmpty("unconverged")
+    best = with_genes.sort_values("cv_error", kind="stable").iloc[0]
+    if best["cv_error"] >= fit.chosen["cv_error"]:
+        return WhyEmpty("no_better")
+    reason = "no_signal" if fit.safeguard == "no_signal" else "simpler"
+    return WhyEmpty(reason, int(best["n_selected"]))
+
+
+def _stability(result: Result, fit: MethodFit) -> StabilityVerdict:
+    groups, stored = featured(fit), result.resampled
+    shares = stored.table.set_index("probe")["stability"].reindex(groups["probe"]).to_numpy()
+    # One sample is in most subsamples, so an effect that rests on it only seems to be stable.
+    on_few = [] if fit.rests_on is None else fit.rests_on["probe"]
+    return StabilityVerdict(
+        n_subsamples=stored.n_subsamples,
+        shares=shares.tolist(),
+        n_stable=int((shares >= STABLE).sum()),
+        stable=_names(groups[shares >= STABLE]),
+        outlier_driven=_names(groups[groups["probe"].isin(on_few)]),
+        n_replaceable=int(groups["probe"].isin(stored.stand_ins["probe"]).sum()),
+    )
+
+
+def _from_posterior(
+    result: Result, selector: MethodFit
+) -> tuple[list[NamedEffect], PosteriorVerdict]:
+    """Return the probable effects, and what else the posterior says, also of `selector`'s core."""
+    method, stored = result.giving(Gives.PROBABILITIES)[0], result.sampled
+    fit, table = result.fit(method.name), stored.probabilities
+    # The probes of one gene share its probability, so a gene may be probable though no probe is.
+    genes = table[(table["probability"] > _LEAST_SHARE) | ~table["gene"].duplicated()]
+    genes = genes.sort_values("gene_probability", ascending=False, kind="stable")
+    probable = genes[genes["gene_probability"] > 0.5]
+    core = selector.selected[selector.selected["tier"] == CORE]
+    unnamed = core[~core["gene"].isin(probable["gene"])]
+    in_a_set = unnamed["gene"].isin(stored.credible_sets["gene"])
+    sets = [_names(members) for _, members in stored.credible_sets.groupby("set")]
+    return _effects(probable, fit), PosteriorVerdict(
+        method=method,
+        likeliest=_effects(genes.head(1), fit)[0],
+        ambiguous_sets=[own for own in sets if own[1:] and not set(own) <= set(_names(probable))],
+        correlated=_names(unnamed[in_a_set]),
+        unconfirmed=_names(unnamed[~in_a_set]),
+        at_most=table["probability"][table["probe"].isin(unnamed["probe"][~in_a_set])].max(),
+        missed=_names(probable[~probable["gene"].isin(core["gene"])]),
+        background_share=stored.background_share,
+        gene_share=stored.gene_share,
+        converged=stored.converged,
+        chain_gap=stored.chain_gap,
+        n_sweeps=stored.n_sweeps,
+    )
+
+
+def _effects(groups: pd.DataFrame, fit: MethodFit) -> list[NamedEffect]:
+    return [
+        NamedEffect(
+            name=name,
+            kind=row["kind"],
+            n_groups=int((groups["gene"] == row["gene"]).sum()),
+            probability=row.get("gene_probability"),
+            leading_genes=leading_genes(fit, row["probe"]),
+        )
+        for name, row in zip(_names(groups), _rows(groups.drop_duplicates("gene")), strict=True)
+    ]
+
+
+def leading_genes(fit: MethodFit, pathway: str) -> list[str]:
+    """Return the fewest genes that carry half of a pathway's effect. Other groups have none."""
+    if (table := fit.leading_genes) is None:
+        return []
+    return list(dict.fromkeys(table["gene"][(table["pathway"] == pathway) & table["leading"]]))
+
+
+def best_row(comparison: pd.DataFrame) -> Row:
+    """Return the row of the method and tuning rule that have the lowest nested error."""
+    return min(_rows(comparison[comparison["rule"] != NO_RULE]), key=lambda row: row["cv_error"])
+
+
+def _margin(row: Row, column: str) -> float:
+    """Return what the paired difference in `column` must exceed to be called clear."""
+    # Two fits of one model differ by the solver's tolerance, and their standard error is as small.
+    return max(CLEAR_MARGIN * row[f"{column}_se"], NEGLIGIBLE * row["cv_error"])
+
+
+def _beats(row: Row, baseline: str) -> bool:
+    column = f"difference_from_{baseline}"
+    return bool(row[column] < -_margin(row, column))
+
+
+def _prediction(result: Result, baseline: str) -> PredictionVerdict:
+    table, gap = result.compared.table, "difference_from_best"
+    best, ranked = best_row(table), table[table["rule"] != NO_RULE].sort_values("cv_error")
+    # Each rival counts by its better rule, so that no lead is owed to a rival's cautious rule.
+    rivals = _by_method(ranked[ranked["method"] != best["method"]].dropna(subset=gap)).values()
+    behind = [row for row in rivals if row[gap] > _margin(row, gap)]
+    return PredictionVerdict(
+        best=best,
+        best_beats_baseline=_beats(best, baseline),
+        winners=list(dict.fromkeys(row["method"] for row in _rows(table) if _beats(row, baseline))),
+        behind=behind,
+        level=[row for row in rivals if row not in behind],
+        at_limit=[row["method"] for row in behind if _at_limit(result.fit(row["method"]))],
+        lowest_errors={name: row["cv_error"] for name, row in _by_method(ranked).items()},
+    )
+
+
+def _at_limit(fit: MethodFit) -> bool:
+    """Return whether the weakest penalty was the best, as it is when the classes separate."""
+    if (table := fit.cv_results) is None or "alpha" not in table:
+        return False
+    return bool(table["alpha"][table["cv_error"].idxmin()] == table["alpha"].min())
+
+
+def _second_cohort(result: Result, words: Vocabulary, findings: list[Finding]) -> CohortVerdict:
+    stored, measure = result.validated, words.ranking.lower() or "error"
+    own, baseline = (_by_method(stored.table)[name] for name in (stored.featured, words.baseline))
+    sign = 1 if words.ranking else -1  # A higher AUC or concordance is a gain, as is a lower error.
+    low, high = sorted(sign * own[f"{measure}_difference_{end}"] for end in ("lower", "upper"))
+    margin, samples = NEGLIGIBLE * baseline[measure], stored.predictions
+    return CohortVerdict(
+        own=own,
+        baseline=baseline,
+        measure=measure,
+        standing="better" if low > margin else "worse" if high < -margin else "unclear",
+        n_samples=len(samples),
+        n_events=int(samples["event"].sum()) if "event" in samples else None,
+        n_shared=len(stored.shared),
+        has_warnings=any(one.is_warning and one.step == "validation" for one in findings),
+    )
+
+
+def _answering_terms(result: Result, selection: SelectionVerdict) -> tuple[TermVerdict, str]:
+    """Return the terms of the list that `tl.enrich` chose to answer from, and why it chose it."""
+    stored = result.enriched
+    terms = terms_of(result, str(stored.settings.get("answer_from", selection.method.name)))
+    if terms.name == CORE_LIST or stored.settings["genes"] == "stable":
+        return terms, ""
+    if terms.method != selection.method:
+        return terms, "empty" if selection.why_empty else "short"
+    return terms, "short_core" if selection.core and CORE_LIST in set(
+        stored.coverage["name"]
+    ) else ""
+
+
+def method_behind(result: Result, gene_list: str) -> str:
+    """Return the name of the method that gave one of the enrichment's gene lists."""
+    return result.giving(Gives.CORE)[0].name if gene_list == CORE_LIST else gene_list
+
+
+def terms_of(result: Result, gene_list: str) -> TermVerdict:
+    """Return the enrichment of one gene list. A list that was not tested has no counts."""
+    stored, method = result.enriched, method_named(method_behind(result, gene_list))
+    if (
+        gene_list != CORE_LIST
+        and Gives.CORE in method.gives
+        and stored.settings["genes"] == "stable"
+    ):
+        tested = "stable"
+    elif Vocabulary.of(result, method.name).pathways:
+        tested = "leading"
+    else:
+        ranked = Gives.PROBABILITIES in method.gives
+        tested = CORE if gene_list == CORE_LIST else "most probable" if ranked else "selected"
+    counts = {row["name"]: row for row in _rows(stored.coverage)}
+    return TermVerdict(
+        name=gene_list,
+        method=method,
+        noun="gene set" if stored.settings["enricher"] == "gmt" else "term",
+        tested=tested,
+        own=counts.get(gene_list, {}),
+        universe=counts["universe"],
+        terms=_rows(
+            stored.table[stored.table["method"] == gene_list].sort_values(["fdr", "p_value"])
+        ),
+        note=stored.notes.get(gene_list, ""),
+    )
+
+
+def _names(groups: pd.DataFrame) -> list[str]:
+    return group_names(groups.drop_duplicates("gene"))
+
+
+def _rows(table: pd.DataFrame) -> list[Row]:
+    return cast(list[Row], table.to_dict("records"))
+
+
+def _by_method(table: pd.DataFrame) -> dict[str, Row]:
+    """Return each method's first row. In a stored comparison, that is of the chosen rule."""
+    return {row["method"]: row for row in _rows(table.drop_duplicates("method"))}

@@ -1,0 +1,242 @@
+"""The verdict on an analysis, and the thresholds by which it is reached.
+
+Each part is None where its step did not run. A list of names has one name for each gene, however
+many probes measure it. A row is that of a stored table, as a dict.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ssgl_omics.findings import Finding
+    from ssgl_omics.inference.methods import Method
+    from ssgl_omics.settings import Settings
+    from ssgl_omics.verdict.vocabulary import Vocabulary
+
+CLEAR_MARGIN = 2  # A paired difference is clear if it exceeds so many standard errors,
+NEGLIGIBLE = 1e-3  # and this share of the error too.
+SURE = 0.9  # An effect is sure from this probability on, which is also a credible set's coverage.
+STABLE = 0.6  # A selection is stable from this share of the subsamples on, as in `tl.enrich`.
+FDR_LEVEL = 0.05
+FEW_GENES = 5  # With fewer annotated genes, a test of enrichment has little power.
+FEW_SAMPLES = 10  # With fewer samples in a class, its list is fragile.
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class NamedEffect:
+    """A gene, pair or pathway. `n_groups` counts a gene's probes, which share its `probability`."""
+
+    name: str
+    kind: str
+    n_groups: int
+    probability: float | None
+    leading_genes: list[str]
+
+    @property
+    def sure(self) -> bool:
+        """Whether the probability, rounded as it is printed, reaches `SURE`."""
+        return round(self.probability or 0, 2) >= SURE
+
+
+@dataclass(frozen=True)
+class WhyEmpty:
+    """Why cross-validation chose no gene, and the size of the best model that has some.
+
+    The `reason` is ``unconverged``, ``no_better``, ``no_signal`` or ``simpler``.
+    """
+
+    reason: str
+    n_selected: int = 0
+
+
+@dataclass(frozen=True)
+class StabilityVerdict:
+    """How often the core was selected again in subsamples. `shares` has a value for each group.
+
+    The effects in `outlier_driven` rest on one or two samples. `n_replaceable` have a stand-in.
+    """
+
+    n_subsamples: int
+    shares: list[float]
+    n_stable: int
+    stable: list[str]
+    outlier_driven: list[str]
+    n_replaceable: int
+
+
+@dataclass(frozen=True)
+class SelectionVerdict:
+    """What the method with a core selected. The counts are of groups, and not of genes.
+
+    Only a fit of the first release can have its slab switched off, and then it has no core.
+    """
+
+    method: Method
+    core: list[str]
+    supporting: list[str]
+    n_core: int
+    n_supporting: int
+    slab_off: bool
+    converged: bool
+    why_empty: WhyEmpty | None
+    stability: StabilityVerdict | None
+
+
+@dataclass(frozen=True)
+class PosteriorVerdict:
+    """What the posterior adds to the named effects, and how it judges the core.
+
+    `ambiguous_sets` are the credible sets with several genes, not all of which are named. Of the
+    core's genes that are not named, those in `correlated` are in a credible set, and those in
+    `unconfirmed` are not and have a probability of `at_most`. The core lacks those in `missed`.
+    """
+
+    method: Method
+    likeliest: NamedEffect
+    ambiguous_sets: list[list[str]]
+    correlated: list[str]
+    unconfirmed: list[str]
+    at_most: float
+    missed: list[str]
+    background_share: float
+    gene_share: float
+    converged: bool
+    chain_gap: float
+    n_sweeps: int
+
+
+@dataclass(frozen=True)
+class PredictionVerdict:
+    """The nested comparison. `best` is the row of lowest error, under any tuning rule.
+
+    `winners` are the methods that clearly beat the baseline. Every other method counts by its
+    better rule, and is either clearly `behind` the best or `level` with it. Those `at_limit` are
+    behind, but took the weakest penalty that was tried. `lowest_errors` are by method.
+    """
+
+    best: Row
+    best_beats_baseline: bool
+    winners: list[str]
+    behind: list[Row]
+    level: list[Row]
+    at_limit: list[str]
+    lowest_errors: dict[str, float]
+
+
+@dataclass(frozen=True)
+class CohortVerdict:
+    """How the method that training favoured did in the second cohort, by the column `measure`.
+
+    Against the baseline, its `standing` is ``better``, ``unclear`` or ``worse``. `n_shared` samples
+    seem to be in both cohorts.
+    """
+
+    own: Row
+    baseline: Row
+    measure: str
+    standing: str
+    n_samples: int
+    n_events: int | None
+    n_shared: int
+    has_warnings: bool
+
+
+@dataclass(frozen=True)
+class TermVerdict:
+    """The enrichment of one of a `method`'s gene lists. `terms` are its rows, the best first.
+
+    `noun` is what a term is called, and `tested` says which genes the list holds, such as "core".
+    `own` and `universe` count the list's and the candidate genes, as `n_genes` and `n_mapped`.
+    `note` says why there are no terms, if there are none.
+    """
+
+    name: str
+    method: Method
+    noun: str
+    tested: str
+    own: Row
+    universe: Row
+    terms: list[Row]
+    note: str
+
+    @property
+    def enriched(self) -> list[Row]:
+        return [term for term in self.terms if term["fdr"] < FDR_LEVEL]
+
+
+@dataclass(frozen=True)
+class AccuracyVerdict:
+    """The accuracy to beat with three classes or more, and whether the covariates reach it."""
+
+    baseline: float
+    by_covariates: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """What an analysis concludes.
+
+    Attributes
+    ----------
+    words, settings, n_samples, n_positive
+        What things are called, the fit's settings, and the numbers of samples and of those in the
+        positive class or with an event.
+    findings
+        All that the steps had to tell the user.
+    named
+        The effects that can be named: those that the posterior finds probable, or else the core.
+    outlier_driven
+        For each gene whose effect rests on one or two samples, those samples.
+    scores
+        Each method's and baseline's row of the nested comparison, under the chosen tuning rule.
+    beats_baseline
+        Whether the model with the core, which the tables show, clearly beats the baseline.
+    no_posterior, not_enriched
+        The stored reasons why those steps could not run, if there are any.
+    terms, substitution
+        The enrichment of the list that answers. If that is not the core, `substitution` says why:
+        the selection is ``empty`` or ``short``, or only the core is (``short_core``).
+    describes_function
+        Whether those terms may be quoted as what the genes do.
+    classes, accuracy, second_cohort_accuracy
+        With three classes or more: the verdict on each class against the rest, which has its
+        `class_name`, and the accuracy over all. The parts from `named` on are then in `classes`.
+    """
+
+    words: Vocabulary
+    settings: Settings
+    n_samples: int
+    n_positive: int = 0
+    findings: list[Finding]
+    scores: dict[str, Row]
+    beats_baseline: bool
+    classes: dict[str, Verdict] = field(default_factory=dict)
+    class_name: str = ""
+    accuracy: AccuracyVerdict | None = None
+    second_cohort_accuracy: list[Row] = field(default_factory=list)
+    named: list[NamedEffect] = field(default_factory=list)
+    outlier_driven: dict[str, str] = field(default_factory=dict)
+    selection: SelectionVerdict | None = None
+    posterior: PosteriorVerdict | None = None
+    no_posterior: str = ""
+    prediction: PredictionVerdict | None = None
+    second_cohort: CohortVerdict | None = None
+    terms: TermVerdict | None = None
+    substitution: str = ""
+    describes_function: bool = False
+    not_enriched: str = ""
+
+    @property
+    def parts(self) -> list[Verdict]:
+        """The verdicts on single models: those of the classes, or else this one."""
+        return list(self.classes.values()) or [self]
+
+    @property
+    def top_term(self) -> Row | None:
+        """The enriched term of lowest FDR among those that the report's opening quotes."""
+        lists = [part.terms for part in self.parts if part.terms and part.describes_function]
+        terms = [term for one in lists for term in one.enriched]
+        return min(terms, key=lambda term: (term["fdr"], term["p_value"]), default=None)

@@ -1,0 +1,99 @@
+"""What things are called in one analysis, which depends on its family and its kind of groups."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import pandas as pd
+
+from ssgl_omics.families import Outcome
+from ssgl_omics.inference.methods import METHODS, method_named
+from ssgl_omics.results import Result
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """The nouns that plots and sentences use.
+
+    Attributes
+    ----------
+    classes
+        The names of 0 and 1: the negative and the positive class, or censored and event.
+    subject
+        What the reader asks about: "gene" or "pathway".
+    unit
+        What a model's size counts: "probe", "pathway" or, where there are pairs too, "effect".
+    error, ranking
+        The names of the loss and of any second measure. In lower case, the second is a column of
+        the comparison.
+    baseline
+        The row of the comparison that the genes have to beat.
+    """
+
+    family: type[Outcome]
+    response: str
+    classes: tuple[str, ...]
+    covariates: tuple[str, ...]
+    offset: str
+    pathways: bool
+    pairs: bool
+    subject: str
+    unit: str
+    error: str
+    ranking: str
+    baseline: str
+
+    @classmethod
+    def of(cls, result: Result, method: str | None = None) -> Self:
+        """Return the analysis's nouns, or those of a `method`, which may ignore its groups."""
+        grouped = method is None or method_named(method).grouped
+        pathways = grouped and result.gene_sets is not None
+        pairs = grouped and bool(result.settings.interactions)
+        return cls(
+            family=result.family,
+            response=result.data.name,
+            classes=tuple(result.data.classes),
+            covariates=tuple(result.data.covariates),
+            offset=result.settings.offset or "",
+            pathways=pathways,
+            pairs=pairs,
+            subject="pathway" if pathways else "gene",
+            unit="pathway" if pathways else "effect" if pairs else "probe",
+            error=result.family.words.error,
+            ranking=result.family.words.ranking,
+            baseline="covariates" if result.data.covariates else "mean",
+        )
+
+    def fill(self, template: str, **more: object) -> str:
+        """Return one of the family's phrases, with this analysis's names in it."""
+        classes = dict(zip(("negative", "positive"), self.classes, strict=False))
+        return template.format(response=self.response, **classes, **more)
+
+    @property
+    def scale(self) -> str:
+        """What the effects add up to, such as the log hazard."""
+        return self.fill(self.family.words.scale)
+
+    @property
+    def names(self) -> dict[str, str]:
+        """The label of each method and baseline in the comparison."""
+        return {
+            **{method.name: method.label for method in METHODS},
+            "covariates": "Covariates alone",
+            "mean": "Offset alone" if self.offset else self.family.words.mean_label,
+        }
+
+
+def group_names(groups: pd.DataFrame) -> list[str]:
+    """Return each group's gene, the two genes of a pair, or the pathway's name."""
+    return [
+        gene.replace(":", " \N{MULTIPLICATION SIGN} ")
+        if kind == "pair" and gene.count(":") == 1
+        else gene
+        for gene, kind in zip(groups["gene"], groups["kind"], strict=True)
+    ]
+
+
+def probe_labels(groups: pd.DataFrame) -> dict[str, str]:
+    """Return each group's name by its id. Where several share a name, the id is added to it."""
+    rows = zip(groups["probe"], group_names(groups), groups["gene"].duplicated(False), strict=True)
+    return {probe: f"{name} ({probe})" if shared else name for probe, name, shared in rows}
