@@ -110,9 +110,6 @@ def flagged_samples(found: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["sample", "finding", "detail"], dtype=object)
 
 
-findings = flagged_samples
-
-
 def _findings_from_marks(
     adata: AnnData, obs: Any, marks: Any, donors: np.ndarray | None, checked: bool
 ) -> Findings:

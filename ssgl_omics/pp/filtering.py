@@ -15,7 +15,6 @@ from ssgl_omics.hooks.filter import CheckedFilter
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.pp.history import transform_of, writable
 from ssgl_omics.pp.survey import Kind, Survey
-from ssgl_omics.support.words import counted
 
 MAX_MISSING = 0.2
 _BY_SPREAD = ("variance", "mad", "iqr")
@@ -118,10 +117,6 @@ def _check_scale(adata: AnnData, layer: str | None, filter: str, findings: Findi
     declared = scale.kind is Kind.UNLOGGED and transform_of(adata, layer, survey)
     if z_scores or (scale.needs_log and not declared):
         findings.add("filter_scale", filter=filter, scale=scale.evidence, z_scores=z_scores)
-
-
-def gappy_note(n_gappy: int, max_missing: float) -> str:
-    return f"Left out {counted(n_gappy, 'probe')} with over {max_missing:.0%} of values missing."
 
 
 def _scores(

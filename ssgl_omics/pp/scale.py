@@ -12,7 +12,6 @@ from ssgl_omics.findings.wording import worded
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.pp.history import (
     Record,
-    applied_formula,
     note_transform,
     transform_of,
     transforms,
@@ -20,8 +19,6 @@ from ssgl_omics.pp.history import (
 )
 from ssgl_omics.pp.survey import SMALL_PANEL, Kind, Survey, dense, row_sums, some_of
 from ssgl_omics.support.gene_ids import match_features
-
-__all__ = ["METHODS", "applied_formula", "depth_column", "transform"]
 
 METHODS = ("auto", "none", "log2", "logcpm")
 _FOR_KIND = {Kind.COUNTS: "logcpm", Kind.UNLOGGED: "log2"}

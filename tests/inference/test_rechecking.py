@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from anndata import AnnData, read_h5ad
+from anndata import AnnData, read_h5ad, settings
 from scipy import stats
 
 import ssgl_omics as so
@@ -107,7 +107,8 @@ def test_a_finding_from_one_sample_is_pointed_out(tmp_path):
         so.tl.ssgl(adata, "y", folds=5, stability=10, test_all=True, n_jobs=1)
     with pytest.warns(UserWarning, match="effect of G7 without s0\\."):
         so.tl.posterior(adata, n_jobs=1)
-    adata.write_h5ad(tmp_path / "result.h5ad")
+    with settings.override(allow_write_nullable_strings=True):
+        adata.write_h5ad(tmp_path / "result.h5ad")
     adata = read_h5ad(tmp_path / "result.h5ad")
     for method in ("ssgl", "posterior"):
         rests_on = so.get.selected(adata, method=method).set_index("probe").rests_on
