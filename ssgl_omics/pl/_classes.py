@@ -56,7 +56,7 @@ def roc(adata: AnnData, *, key: str = "ssgl") -> Figure:
 
 def draw_roc(words: Vocabulary, table: pd.DataFrame, title: str) -> Figure:
     figure, axes = _unit_square(title)
-    entries = []
+    entries: list[tuple[Any, str]] = []
     for method in table.columns.intersection([*(one.name for one in METHODS), "covariates"]):
         false, true = _roc_points(table["observed"].to_numpy(), table[method].to_numpy())
         area = np.diff(false) @ (true[1:] + true[:-1]) / 2
@@ -95,7 +95,8 @@ def calibration(adata: AnnData, *, key: str = "ssgl") -> Figure:
 
 def draw_calibration(words: Vocabulary, table: pd.DataFrame, title: str) -> Figure:
     figure, axes = _unit_square(title)
-    n_bins, entries = int(np.clip(len(table) // _SAMPLES_PER_BIN, 2, _MOST_BINS)), []
+    n_bins = int(np.clip(len(table) // _SAMPLES_PER_BIN, 2, _MOST_BINS))
+    entries: list[tuple[Any, str]] = []
     methods = table.columns.intersection([one.name for one in METHODS])
     for method, marker in zip(methods, cycle("os^D")):
         size = 4 if entries else 8  # The first is larger, so that equal points both show.

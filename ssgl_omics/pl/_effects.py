@@ -34,7 +34,8 @@ from ssgl_omics.verdict.vocabulary import probe_labels
 from ssgl_omics.verdict.wording import say
 
 _DEBIASED: dict[str, Any] = {"color": "#8A5A00", "linewidth": 1.1, "linestyle": "--"}
-_BAND: dict[str, Any] = {"facecolor": "#E69F00", "alpha": 0.25, "linewidth": 0}
+_DEBIASED_BAND = "#E69F00"
+_BAND: dict[str, Any] = {"alpha": 0.25, "linewidth": 0}
 
 
 @styled
@@ -123,10 +124,10 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, colour: str, sampled: bool) -> 
     x = curve["x"]
     axes.plot(x, curve["estimate" if sampled else "effect"], color=colour, linewidth=2, zorder=3)
     if sampled:
-        axes.fill_between(x, curve["lower"], curve["upper"], **_BAND | {"facecolor": colour})
+        axes.fill_between(x, curve["lower"], curve["upper"], facecolor=colour, **_BAND)
     elif "lower" in curve:
         axes.plot(x, curve["estimate"], zorder=4, **_DEBIASED)
-        axes.fill_between(x, curve["lower"], curve["upper"], **_BAND)
+        axes.fill_between(x, curve["lower"], curve["upper"], facecolor=_DEBIASED_BAND, **_BAND)
     axes.axhline(0, color=FAINT, linewidth=0.7, zorder=0)
 
 
@@ -141,10 +142,10 @@ def _explain_band(
     if sampled:
         entries = [
             (line, "The curve, if the gene acts"),
-            (Patch(**_BAND | {"facecolor": colour}), f"{level} credible band"),
+            (Patch(facecolor=colour, **_BAND), f"{level} credible band"),
         ]
     else:
-        band = Patch(**_BAND), Line2D([], [], **_DEBIASED)
+        band = Patch(facecolor=_DEBIASED_BAND, **_BAND), Line2D([], [], **_DEBIASED)
         entries = [
             (line, "Fitted curve (shrunken)"),
             (band, f"De-biased curve with its {level} pointwise band"),

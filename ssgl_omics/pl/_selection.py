@@ -65,7 +65,9 @@ def probabilities(adata: AnnData, *, n_top: int = 15, key: str = "ssgl") -> Figu
     figure, axes = panel(
         titled(sampler.name, "probability of an effect of its own"), (7.2, 1.4 + 0.19 * len(rows))
     )
-    entries = [(axes.barh(rows.index, rows["probability"], 0.7, color=sampler.colour), "Acts")]
+    entries: list[tuple[Any, str]] = [
+        (axes.barh(rows.index, rows["probability"], 0.7, color=sampler.colour), "Acts")
+    ]
     if (bends := rows["curve_probability"].fillna(0)).any():
         entries.append((axes.barh(rows.index, bends, 0.7, color=_BENDS), "Acts and bends"))
     in_core = rows.index[rows["probe"].isin(core)]

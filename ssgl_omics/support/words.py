@@ -1,7 +1,7 @@
 """Counts, numbers and lists as they stand in a sentence."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 
 def counted(n: int, noun: str) -> str:
@@ -35,13 +35,3 @@ def capital(text: str) -> str:
 
 def listed(names: Sequence[str]) -> str:
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} and {names[-1]}"
-
-
-def rests_on_few(genes: Iterable[str], samples: Iterable[str]) -> str:
-    cases = [f"{gene} without {own}" for gene, own in zip(genes, samples, strict=True)]
-    more = f"; and likewise of {len(cases) - 5:,} more" if cases[5:] else ""
-    return (
-        f"One or two samples make a finding: next to nothing is left of the effect of "
-        f"{'; of '.join(cases[:5])}{more}. A high probability or stability is then no evidence. "
-        "Check those samples, and fit again without them."
-    )
