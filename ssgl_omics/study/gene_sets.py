@@ -10,8 +10,8 @@ from anndata import AnnData
 
 from ssgl_omics.design.column_sets import known_genes
 from ssgl_omics.errors import InputError
+from ssgl_omics.io.annotations.cells import check_damage
 from ssgl_omics.io.annotations.genes import gene_names, match_genes
-from ssgl_omics.io.annotations.lists import check_damage
 from ssgl_omics.io.annotations.pathways import Pathways, as_pathways
 from ssgl_omics.results import GeneSets
 from ssgl_omics.support.gene_index import low_overlap

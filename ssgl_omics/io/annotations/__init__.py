@@ -1,1 +1,1 @@
-"""What is known of genes: their names, terms and sets."""
+"""Reads ontologies, annotations and gene sets, and finds the gene that each probe measures."""

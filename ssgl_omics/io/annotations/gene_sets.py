@@ -1,4 +1,4 @@
-"""Gene sets as one long table."""
+"""Reads gene sets into one long table, with a row for each gene of each set."""
 
 from collections import defaultdict
 from functools import cache
@@ -7,15 +7,10 @@ import pandas as pd
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.findings import announce
+from ssgl_omics.io.annotations.cells import NAMESPACES, namespace_of
 from ssgl_omics.io.annotations.obo import Ontology, read_obo
 from ssgl_omics.io.annotations.reading import Annotations, has_go_terms, read_annotations
-from ssgl_omics.io.annotations.terms import (
-    NAMESPACES,
-    namespace_of,
-)
 from ssgl_omics.io.tables.files import File
-
-_COLUMNS = ["term", "name", "gene", "gene_id"]
 
 
 def read_gene_sets(
@@ -27,11 +22,10 @@ def read_gene_sets(
 ) -> pd.DataFrame:
     """Read gene sets from GMT, a table of genes and terms, GAF or gene2go.
 
-    Returns a row per term and gene, with the text columns ``term``, ``name`` (the term, where it
-    has none), ``gene`` (the symbol, or the id where there is none) and ``gene_id`` (may be empty).
-
     Parameters
     ----------
+    path
+        The file, plain or gzipped.
     ontology
         An OBO file. GO terms get their names from it, and genes join every ancestor by ``is_a``
         and ``part_of``. It is not used for sets that are not GO terms.
@@ -40,6 +34,11 @@ def read_gene_sets(
         (or ``BP``, ``MF``, ``CC``).
     organism
         A name or an NCBI taxon id, for a file that holds several organisms.
+
+    Returns
+    -------
+    A row for each term and gene, with the text columns ``term``, ``name`` (the term, where it has
+    none), ``gene`` (the symbol, or the id where there is none) and ``gene_id`` (may be empty).
     """
     table, annotations = sets_of_file(path, ontology, namespace, organism)
     announce(annotations.findings)
@@ -68,19 +67,19 @@ def sets_of_file(
                 "namespace or, if the sets are GO terms, give an ontology."
             )
     table = table.drop_duplicates(["term", "gene"]).rename(columns={"id": "gene_id"})
-    return table[_COLUMNS].astype(object).reset_index(drop=True), annotations
+    return table[["term", "name", "gene", "gene_id"]].astype(object).reset_index(
+        drop=True
+    ), annotations
 
 
 def _propagated(live: Annotations, ontology: Ontology) -> pd.DataFrame:
+    """Return a row for each gene and each term that holds it or lies above one that does."""
     lineage = cache(ontology.lineage)
     members = defaultdict(list)
     for gene, direct in sorted(live.terms_of_genes().items()):
         for term in set().union(*map(lineage, direct)):
             members[term].append(gene)
-    terms = sorted(members)
-    about = [(term, ontology.terms[term].name, ontology.terms[term].namespace) for term in terms]
-    table = pd.DataFrame(about, columns=["term", "name", "namespace"], dtype=object)
-    table = table.loc[table.index.repeat([len(members[term]) for term in terms])]
-    genes = [gene for term in terms for gene in members[term]]
-    id_of = dict(live.table.drop_duplicates("gene")[["gene", "id"]].to_numpy().tolist())
-    return table.assign(gene=genes, id=[id_of[gene] for gene in genes])
+    sets = [(term, *ontology.terms[term][:2], members[term]) for term in sorted(members)]
+    table = pd.DataFrame(sets, columns=["term", "name", "namespace", "gene"], dtype=object)
+    ids = live.table.drop_duplicates("gene")[["gene", "id"]]
+    return table.explode("gene").merge(ids, how="left")

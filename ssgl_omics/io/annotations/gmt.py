@@ -1,30 +1,23 @@
-"""Gene set collections in GMT: on each line a set, its description and its genes."""
+"""Gene set collections in GMT, whose lines each hold a set, its description and its genes."""
 
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.annotations.rows import Row, Start
-from ssgl_omics.io.annotations.terms import (
-    TERM_ID,
-    Annotation,
-)
+from ssgl_omics.io.annotations.cells import TERM_ID
+from ssgl_omics.io.annotations.rows import Row
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.io.tables.text_file import TextFile
 
+GMT_COLUMNS = {"term": 0, "name": 1, "symbol": 2}
 _NO_DESCRIPTION = re.compile(r"|n/?a|nan|null|none|-|\.|>? *(https?|ftp)://.*", re.IGNORECASE)
-_WEIGHT = re.compile(r",\d\.\d+$")  # Enrichr writes CDK1,1.0
+_WEIGHT = re.compile(r",\d\.\d+$")  # Enrichr writes a gene as CDK1,1.0.
 _NOT_A_GENE = re.compile(r"|.* .*|-?\d+\.\d+|GO:\d+")
 
 
-def recognizes(start: Start) -> bool:
-    return ".gmt" in Path(start.path).name.casefold()
-
-
 def looks_like_sets(sample: list[list[str]]) -> bool:
-    """Sets differ in size and name, and list genes: no gaps, phrases, measurements or terms."""
+    """Return whether the rows differ in length and in name, and list nothing but genes."""
     is_ragged = len({len(cells) for cells in sample[1:] if len(cells) > 2}) > 1
     is_distinct = len({cells[0] for cells in sample}) > 0.9 * len(sample)
     members = [cell for cells in sample for cell in cells[2:]]
@@ -32,7 +25,7 @@ def looks_like_sets(sample: list[list[str]]) -> bool:
 
 
 def is_no_table(file: TextFile) -> bool:
-    """Whether a file that was given as a table is GMT. Numbers beside a name rule that out."""
+    """Return whether a file given as a table is GMT, whose second cells are never numbers."""
     lines = [text.split("\t") for text in file.head if not text.startswith("#")]
     widths = Counter(map(len, lines))
     if not lines or min(widths) < 3 or any(re.fullmatch(r"-?\d[\d.,]*", c[1]) for c in lines):
@@ -41,24 +34,20 @@ def is_no_table(file: TextFile) -> bool:
     return is_ragged or ".gmt" in str(file.path).casefold()[-8:]
 
 
-def read(rows: Iterable[Row], path: File) -> Iterator[Annotation]:
+def gmt_cells(rows: Iterable[Row], path: File) -> Iterator[list[str]]:
+    """Yield the term, its name and the gene, for each gene of each set."""
     seen: dict[str, tuple[int, set[str]]] = {}
-    for number, cells in rows:
-        genes = [_WEIGHT.sub("", cell) for cell in cells[2:] if cell]
-        if not genes:
-            continue
-        term, name = _term_and_name(*cells[:2])
+    for number, (term, name, *cells) in (row for row in rows if len(row[1]) > 2):
+        genes = [_WEIGHT.sub("", cell) for cell in cells if cell]
+        if TERM_ID.fullmatch(name) and not TERM_ID.fullmatch(term):
+            term, name = name, term  # Reactome writes the name first.
+        elif _NO_DESCRIPTION.fullmatch(name):
+            name = ""
         first, members = seen.setdefault(term, (number, set(genes)))
-        # One gene on each line is a long table, in which a set does repeat.
+        # A file with one gene on each line is a long table, in which a set does repeat.
         if members != set(genes) and len(members) + len(genes) > 2:
             raise InputError(
                 f"Lines {first:,} and {number:,} of {path} both define the set {term!r}, with "
                 "different genes. Give each set its own name."
             )
-        yield from (Annotation(term, gene, name=name) for gene in genes)
-
-
-def _term_and_name(first: str, description: str) -> tuple[str, str]:
-    if TERM_ID.fullmatch(description) and not TERM_ID.fullmatch(first):
-        return description, first  # as Reactome writes them
-    return first, "" if _NO_DESCRIPTION.fullmatch(description) else description
+        yield from ([term, name, gene] for gene in genes)

@@ -1,14 +1,23 @@
-"""Ontologies in the OBO format."""
+"""Reads ontologies in the OBO format.
+
+goatools has a reader too, but it keeps only the last ``replaced_by`` of a term, and takes only an
+uncompressed file in the locale's encoding.
+"""
 
 import re
-import tempfile
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.tables.files import File, open_text
+
+Stanza = defaultdict[str, list[str]]  # It holds the values of each tag of one term.
+
+_TAG = re.compile(
+    r"\n(id|name|namespace|alt_id|is_a|relationship|is_obsolete|replaced_by): +(\S.*)"
+)
 
 
 class Term(NamedTuple):
@@ -19,9 +28,18 @@ class Term(NamedTuple):
 
 @dataclass(frozen=True)
 class Ontology:
-    """Live terms by id. `current` maps their ids, and merged or replaced ones, to a live id.
+    """An ontology, as `read_obo` returns it.
 
-    `successors` has every live id for each of them, since several can replace one.
+    Parameters
+    ----------
+    release
+        The version that the file states.
+    terms
+        The ``name``, ``namespace`` and ``parents`` of each term that is not obsolete, by its id.
+    current
+        For each of those ids, and for each merged or replaced one, its id among `terms`.
+    successors
+        The same, but with all such ids, since several terms can replace one.
     """
 
     release: str
@@ -34,84 +52,94 @@ class Ontology:
             self.successors.setdefault(old, (new,))
 
     def lineage(self, term: str) -> set[str]:
-        """Return a live term and all its ancestors."""
-        found, pending = {term}, [term]
-        while pending:
-            for parent in self.terms[pending.pop()].parents:
-                if parent not in found:
-                    found.add(parent)
-                    pending.append(parent)
-        return found
+        """Find the ancestors of a term.
+
+        Parameters
+        ----------
+        term
+            An id among `terms`.
+
+        Returns
+        -------
+        The ids of the term and of all its ancestors.
+        """
+        return set(_reachable(term, lambda one: self.terms[one].parents))
 
 
 def read_obo(path: File, *, relationships: Collection[str] = ("part_of",)) -> Ontology:
-    """Read an OBO file, plain or gzipped. Parents are those by ``is_a`` and `relationships`."""
+    """Read an ontology.
+
+    Parameters
+    ----------
+    path
+        An OBO file such as go-basic.obo, plain or gzipped.
+    relationships
+        The kinds of link that lead to a term's parents, besides ``is_a``.
+
+    Returns
+    -------
+    The `Ontology`.
+    """
     with open_text(path) as stream:
-        text = stream.read()
-    release, records = _records(text, path)
-    live = {record.id: record for record in records if not record.is_obsolete}
+        head, *texts = re.split(r"(?m)^(?=\[)", stream.read())
+    header = dict(re.findall(r"(?m)^([\w-]+): *(.*\S)", head))
+    stanzas = [_stanza(text, path) for text in texts if text[:6].lower() == "[term]"]
+    live = {tags["id"][0]: tags for tags in stanzas if "true" not in tags["is_obsolete"]}
     if not live:
         raise InputError(f"{path} holds no [Term]. Give an ontology such as go-basic.obo.")
-    successors = _successors(records, _replacements(text))
-    current = {old: new[0] for old, new in successors.items()}
-    # goatools offers the is_a ids only as `_parents`, short of linking the whole graph.
-    parents = {
-        term: record._parents.union(*(record.relationship.get(kind, ()) for kind in relationships))
-        for term, record in live.items()
-    }
-    if absent := set().union(*parents.values()) - current.keys() - {r.id for r in records}:
+    successors = _successors(stanzas, live)
+    parents = {term: _parents(tags, relationships) for term, tags in live.items()}
+    defined = {*successors, *(tags["id"][0] for tags in stanzas)}
+    if absent := set().union(*parents.values()) - defined:
         raise InputError(
             f"{path} refers to terms that it does not define ({examples(sorted(absent), 3)}). "
             "It may be cut short: download it again."
         )
     terms = {
         term: Term(
-            r.name, r.namespace, tuple(n for p in parents[term] for n in successors.get(p, ()))
+            "".join(tags["name"]),
+            (tags["namespace"] or [header.get("default-namespace", "default")])[-1],
+            tuple(new for parent in parents[term] for new in successors.get(parent, ())),
         )
-        for term, r in live.items()
+        for term, tags in live.items()
     }
-    return Ontology(release, terms, current, successors)
+    release = header.get("data-version", "").removeprefix("releases/")
+    return Ontology(release, terms, {old: new[0] for old, new in successors.items()}, successors)
 
 
-def _records(text: str, path: File) -> tuple[str, list[Any]]:
-    from goatools.obo_parser import OBOReader
-
-    # goatools reads only a plain file, by name, in the locale's encoding.
-    with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder) / "ontology.obo"
-        # It also needs an empty line before each stanza, which the format does not.
-        plain.write_text(text.replace("\n[", "\n\n["), errors="replace")
-        reader = OBOReader(str(plain), {"relationship"})
-        try:
-            records = list(reader)
-        except (AssertionError, IndexError, ValueError) as error:
-            raise InputError(f"{path} is not a valid OBO file. Download it again.") from error
-    return (reader.data_version or "").strip().removeprefix("releases/"), records
+def _stanza(text: str, path: File) -> Stanza:
+    """Return the values of the tags in the text of one term. An id loses the comment after it."""
+    tags: Stanza = defaultdict(list)
+    for tag, value in _TAG.findall(text):
+        is_phrase = tag in ("name", "namespace", "relationship")
+        tags[tag].append(value.rstrip() if is_phrase else value.split()[0])
+    is_cut = any(len(link.split()) < 2 for link in tags["relationship"])
+    if len(tags["id"]) != 1 or len(tags["name"]) > 1 or is_cut:
+        raise InputError(f"{path} is not a valid OBO file. Download it again.")
+    return tags
 
 
-def _replacements(text: str) -> dict[str, list[str]]:
-    """goatools keeps only the last replaced_by of a term."""
-    found: dict[str, list[str]] = {}
-    term = ""
-    for tag, value in re.findall(r"\n(id|replaced_by): *(\S+)", text):
-        if tag == "id":
-            term = value
-        else:
-            found.setdefault(term, []).append(value)
-    return found
+def _parents(tags: Stanza, relationships: Collection[str]) -> set[str]:
+    links = map(str.split, tags["relationship"])
+    return {*tags["is_a"], *(parent for kind, parent, *_ in links if kind in relationships)}
 
 
-def _successors(records: list[Any], replaced: dict[str, list[str]]) -> dict[str, tuple[str, ...]]:
-    live = {record.id for record in records if not record.is_obsolete}
-    # A merge into a live term counts for more than what an obsolete record says.
-    links = {old: [r.id] for r in records if r.is_obsolete for old in r.alt_ids} | replaced
-    links |= {old: [r.id] for r in records if not r.is_obsolete for old in r.alt_ids}
-    found: dict[str, tuple[str, ...]] = {term: (term,) for term in live}
-    for old in links.keys() - live:
-        chain = [old]
-        for term in chain:  # which grows, but never by a term that it has
-            if term not in live:
-                chain += [new for new in dict.fromkeys(links.get(term, ())) if new not in chain]
-        if ends := tuple(term for term in chain if term in live):
-            found[old] = ends
+def _successors(stanzas: list[Stanza], live: dict[str, Stanza]) -> dict[str, tuple[str, ...]]:
+    """Return the live terms that each id stands for, following merges and replacements."""
+    # Later entries win, so a merge into a live term counts for more than an obsolete term's word.
+    links = (
+        {old: tags["id"] for tags in stanzas for old in tags["alt_id"]}
+        | {tags["id"][0]: tags["replaced_by"] for tags in stanzas if tags["replaced_by"]}
+        | {old: [term] for term, tags in live.items() for old in tags["alt_id"]}
+        | {term: [] for term in live}
+    )
+    chains = {old: _reachable(old, lambda one: links.get(one, ())) for old in links}
+    return {old: ends for old, chain in chains.items() if (ends := tuple(filter(live.get, chain)))}
+
+
+def _reachable(start: str, links: Callable[[str], Iterable[str]]) -> list[str]:
+    """Return `start` and all that its `links` lead to, the nearest first. Cycles do no harm."""
+    found = [start]
+    for term in found:  # The list grows during the loop.
+        found += [new for new in dict.fromkeys(links(term)) if new not in found]
     return found

@@ -1,4 +1,4 @@
-"""Gene sets as groups."""
+"""`Pathways`, which makes each gene set one group of a model."""
 
 import copy
 from collections.abc import Collection, Mapping, Sequence
@@ -12,9 +12,16 @@ from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.column_sets import ColumnSets
 from ssgl_omics.errors import InputError
 from ssgl_omics.findings import Finding, Findings, announce
-from ssgl_omics.io.annotations.lists import one_gene_each, one_term_each
-from ssgl_omics.io.annotations.term_table import is_gap, named_columns
-from ssgl_omics.io.annotations.terms import NO_DATA, is_negated
+from ssgl_omics.io.annotations.cells import (
+    GAP,
+    NEGATED,
+    NO_DATA,
+    matches,
+    one_gene_each,
+    one_term_each,
+)
+from ssgl_omics.io.annotations.gene_sets import sets_of_file
+from ssgl_omics.io.annotations.term_table import named_columns
 from ssgl_omics.io.tables.strings import cell_text
 from ssgl_omics.support.gene_ids import loose, names_in
 
@@ -67,8 +74,6 @@ class Pathways(ColumnSets):
 
     def _read(self, gene_sets: Any, ontology: Any, namespace: str | None, organism: Any) -> None:
         if isinstance(gene_sets, str | PathLike):
-            from ssgl_omics.io.annotations.gene_sets import sets_of_file
-
             self._file = {**self._file, "gene_sets": gene_sets}
             namespace = namespace or ("biological_process" if ontology else None)
             self._table, read = sets_of_file(gene_sets, ontology, namespace, organism)
@@ -87,13 +92,15 @@ class Pathways(ColumnSets):
             setattr(self, name, value or defaults[name])
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """Return the arguments, which a grid search can set as ``groups__name``."""
         sizes = {name: getattr(self, name) for name in _SIZES}
         return {"gene_sets": self._table, **self._file, **sizes}
 
     def with_params(self, **changes: Any) -> Self:
+        """Return a copy with some arguments changed."""
         if not changes.keys() <= set(_SIZES):
             return type(self)(**self.get_params() | changes)
-        other = copy.copy(self)  # without reading the file again
+        other = copy.copy(self)  # The file need not be read again.
         other._set_sizes(**changes)
         return other
 
@@ -106,9 +113,10 @@ class Pathways(ColumnSets):
         return self._table
 
     def __deepcopy__(self, memo: Any) -> Self:
-        return self  # scikit-learn copies an estimator's settings for every fold
+        return self  # The table is large, and scikit-learn copies the settings for every fold.
 
     def members(self, names: Collection[str]) -> pd.DataFrame:
+        """Return the sets with one gene on each row. A cell that is in `names` is never split."""
         table = self._table.assign(gene_id=self._table.get("gene_id", ""))
         for column in ("gene", "gene_id"):
             table[column] = table[column].map(_as_text).astype(object)
@@ -118,7 +126,7 @@ class Pathways(ColumnSets):
         return self._with_synonyms(table, names) if self._synonyms else table
 
     def _with_synonyms(self, table: pd.DataFrame, names: Collection[str]) -> pd.DataFrame:
-        """A gene that `names` know only by a synonym gets that as a further id."""
+        """Add a row for each gene that `names` know only by a synonym, with that as its id."""
         spelled = {loose(name): name for cell in sorted(names) for name in names_in(cell)}
         is_named = table[["gene", "gene_id"]].map(cache(loose)).isin(set(spelled)).any(axis=1)
         ids = [(g, spelled[loose(n)]) for n, g in self._synonyms.items() if loose(n) in spelled]
@@ -140,6 +148,7 @@ def _as_text(cell: Any) -> str:
 
 
 def _long_table(gene_sets: Any) -> pd.DataFrame:
+    """Return a mapping or a table of gene sets with a row for each gene of each set."""
     if isinstance(gene_sets, Mapping) and gene_sets.keys() - {"name"} == {"term", "gene"}:
         gene_sets = pd.DataFrame(gene_sets)
     if isinstance(gene_sets, Mapping):
@@ -156,23 +165,21 @@ def _long_table(gene_sets: Any) -> pd.DataFrame:
 
 
 def _from_frame(given: Any) -> pd.DataFrame:
-    """Its headings, gaps and lists mean what they do in a file."""
+    """Interpret a table of sets, whose headings, gaps and lists mean what they do in a file."""
     roles = named_columns(list(map(str, given))) if isinstance(given, pd.DataFrame) else {}
     if not roles:
         raise InputError(
             "gene_sets must be a file, a mapping of names to genes, or a table with the columns "
             "'term' and 'gene'."
         )
-    columns = {role: given.iloc[:, at].astype(object) for role, at in roles.items()}
     own = {"term": "term", "name": "name", "symbol": "gene", "id": "gene_id"}
+    columns = {own.get(role, role): given.iloc[:, at] for role, at in roles.items()}
     if {"term", "gene"} <= set(given):
-        columns |= {role: given[name].astype(object) for role, name in own.items() if name in given}
-    table = pd.DataFrame({own[role]: cells for role, cells in columns.items() if role in own})
-    usable = [not is_gap(cell_text(term)) for term in table["term"]]
-    if "qualifier" in columns:
-        usable &= ~columns["qualifier"].map(cell_text).map(is_negated).to_numpy(dtype=bool)
-    if "evidence" in columns:
-        usable &= (columns["evidence"].map(cell_text) != NO_DATA).to_numpy(dtype=bool)
+        columns |= {name: given[name] for name in own.values() if name in given}
+    table = pd.DataFrame(columns).astype(object)
+    for column, unusable in ("term", GAP), ("qualifier", NEGATED), ("evidence", NO_DATA):
+        table = table.loc[~matches(table[column], unusable)] if column in table else table
+    table = table[[name for name in table if name in own.values()]]
     table = table.assign(gene=table.get("gene", table.get("gene_id")), name=table.get("name", ""))
-    table = one_term_each(table.loc[usable])
+    table = one_term_each(table)
     return table.assign(name=table["name"].mask(table["name"].map(cell_text) == "", table["term"]))

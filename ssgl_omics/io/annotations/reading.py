@@ -1,41 +1,64 @@
-"""Gene-to-term annotations from any of their formats, which the content tells apart."""
+"""Reads annotations of genes with terms from any of their formats, which the content tells apart.
 
+A format only says which cell has which role. What the cells mean is decided here, for all alike.
+"""
+
+import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
+from pathlib import Path
 
 import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.findings import Findings, announce
-from ssgl_omics.io.annotations import gaf, gene2go, gmt, term_table
-from ssgl_omics.io.annotations.lists import check_damage, one_gene_each, one_term_each
+from ssgl_omics.io.annotations import associations, gmt, term_table
+from ssgl_omics.io.annotations.associations import GO_ID
+from ssgl_omics.io.annotations.cells import (
+    NEGATED,
+    NO_DATA,
+    check_damage,
+    matches,
+    namespace_of,
+    one_gene_each,
+)
 from ssgl_omics.io.annotations.obo import Ontology
 from ssgl_omics.io.annotations.organisms import describe_taxon, taxa_of, taxon_of
-from ssgl_omics.io.annotations.rows import Row, Start, first_lines, rows, shown
-from ssgl_omics.io.annotations.terms import GO_ID, NO_DATA, Annotation
+from ssgl_omics.io.annotations.rows import SAMPLED_LINES, Row, excerpt, first_lines, rows
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.support.gene_index import KnownGenes
 
-# Each module has `recognizes` and `read`. The first that recognizes a file is its format.
-_FORMATS = {"gaf": gaf, "gene2go": gene2go, "table": term_table, "gmt": gmt}
-_SAMPLED_ROWS = 200
-_MOST_ANNOTATIONS = 20_000_000
-_MOST_TAXA_COUNTED = 10
-_STRAY_SHARE = 0.01
-_TOLERATED_LOSS = 0.05
+_COLUMNS = ["term", "symbol", "id", "database", "name", "namespace", "evidence", "taxon"]
+_FIXED_FORMATS = {
+    "gaf": (associations.GAF_COLUMNS, associations.gaf_cells),
+    "gene2go": (associations.GENE2GO_COLUMNS, associations.gene2go_cells),
+    "gmt": (gmt.GMT_COLUMNS, gmt.gmt_cells),
+}
+_BATCH_ROWS, _MOST_ANNOTATIONS, _MOST_TAXA = 20_000, 20_000_000, 10
+_STRAY_SHARE = 0.01  # This share of a file may be of other organisms, and is then left out.
+_TOLERATED_LOSS = 0.05  # This share may name terms that the ontology lacks, without a warning.
 
 
 @dataclass(frozen=True)
 class Annotations:
-    """The annotations of one organism, from a file of `format` gaf, gene2go, gmt or table.
+    """The annotations of one organism, as `read_annotations` returns them.
 
-    `table` has the text columns ``gene`` (the symbol, or else the id), ``term``, ``symbol``,
-    ``id``, ``database``, ``name``, ``namespace``, ``evidence`` and ``taxon``. `synonyms` maps
-    those of a GAF that name one gene to it.
+    Parameters
+    ----------
+    path, format, release
+        The file; ``gaf``, ``gene2go``, ``gmt`` or ``table``; and the date that a GAF states.
+    table
+        A row for each annotation, with the text columns ``gene`` (the symbol, or else the id),
+        ``term``, ``symbol``, ``id``, ``database``, ``name``, ``namespace``, ``evidence`` and
+        ``taxon``. A cell is empty if the file does not say.
+    synonyms
+        The gene of each synonym in a GAF that names only one.
+    findings
+        What reading the file found, such as ids that a spreadsheet has damaged.
     """
 
     path: File
@@ -46,7 +69,7 @@ class Annotations:
     findings: Findings = field(default_factory=Findings)
 
     def known_genes(self) -> dict[str, str]:
-        """Map every symbol, id and synonym to its gene. Ids that share a symbol are one gene."""
+        """Return the gene of each symbol, id and synonym. Ids that share a symbol are one gene."""
         known: dict[str, str] = {}
         names = self.table[["database", "id", "gene"]].drop_duplicates()
         for database, identifier, gene in names.itertuples(index=False):
@@ -58,12 +81,21 @@ class Annotations:
         return KnownGenes(known, {n: gene for n, gene in self.synonyms.items() if gene in known})
 
     def terms_of_genes(self) -> dict[str, set[str]]:
-        terms: dict[str, set[str]] = {}
-        for gene, term in self.table[["gene", "term"]].to_numpy().tolist():
-            terms.setdefault(gene, set()).add(term)
-        return terms
+        """Return the terms of each gene, without their ancestors."""
+        return self.table.groupby("gene", sort=False)["term"].agg(set).to_dict()
 
     def without_evidence(self, codes: Iterable[str]) -> "Annotations":
+        """Leave out the annotations that rest on certain kinds of evidence.
+
+        Parameters
+        ----------
+        codes
+            GO's evidence codes, such as ``IEA``.
+
+        Returns
+        -------
+        The other annotations.
+        """
         if not (unwanted := [code.upper() for code in codes]):
             return self
         evidence = self.table["evidence"].str.upper()
@@ -74,13 +106,26 @@ class Annotations:
         return replace(self, table=self.table.loc[~evidence.isin(unwanted)])
 
     def within(self, ontology: Ontology, *, quiet: bool = False) -> "Annotations":
-        """Move merged and replaced terms to their successors, and drop obsolete or unknown ones."""
+        """Move merged and replaced terms to their successors, and drop obsolete or unknown ones.
+
+        Parameters
+        ----------
+        ontology
+            What `read_obo` returned.
+        quiet
+            If many annotations are dropped, add that to `findings` without warning of it.
+
+        Returns
+        -------
+        Annotations whose terms are all current in the ontology.
+        """
         current = self.table["term"].map(ontology.successors)
-        lost = self.table.loc[current.isna(), "term"]
-        found = Findings()
+        lost, found = self.table.loc[current.isna(), "term"], Findings()
         if len(lost) > _TOLERATED_LOSS * len(current):
-            counts = {"n_lost": len(lost), "n": len(current)}
-            found.add("obsolete_terms", file=self.path, terms=list(lost.unique()[:2]), **counts)
+            terms = list(lost.unique()[:2])
+            found.add(
+                "obsolete_terms", file=self.path, terms=terms, n_lost=len(lost), n=len(current)
+            )
         if len(lost) == len(current):
             raise InputError(str(found[0]))
         announce([] if quiet else found)
@@ -91,46 +136,62 @@ class Annotations:
 def read_annotations(
     path: File, *, organism: str | int | None = None, quiet: bool = False
 ) -> Annotations:
-    """Read GAF, gene2go, GMT or a table of genes and terms, without NOT and ND rows.
+    """Read annotations of genes with terms, without the rows that say NOT or ND.
 
-    `organism`, a name or an NCBI taxon id, chooses among the organisms of a file with several.
+    Parameters
+    ----------
+    path
+        GAF, gene2go, GMT or a table of genes and terms; plain or gzipped.
+    organism
+        A name or an NCBI taxon id, which chooses among the organisms of a file with several.
+    quiet
+        Only return the findings, and do not warn of them.
+
+    Returns
+    -------
+    The `Annotations`.
     """
     kind, findings = annotation_format(path), Findings()
     taxon = None if organism is None else taxon_of(organism)
-    # Nearly all of NCBI's gene2go is about other organisms.
-    wanted = taxa_of(taxon) if taxon and kind == "gene2go" else ()
-    annotations = _of_one_taxon(
-        _FORMATS[kind].read(rows(path, containing=wanted), path), taxon, path, findings
-    )
-    table = pd.DataFrame(annotations, columns=list(Annotation._fields), dtype=object)
+    # Nearly all of NCBI's gene2go is about other organisms, whose lines need not be split.
+    lines = rows(path, containing=taxa_of(taxon) if taxon and kind == "gene2go" else ())
+    table = _of_one_organism(_batches(kind, lines, path), taxon, path, findings)
     if kind == "table":
-        table = one_term_each(table)
+        table = term_table.complete_pairs(table)
     if kind in ("gmt", "table"):
         table = one_gene_each(table, ["symbol", "id"])
-    spelled = {term: _canonical(term) for term in table["term"].unique()}
-    table["term"] = table["term"].map(spelled).astype(object)
-    table.insert(0, "gene", table["symbol"].mask(table["symbol"] == "", table["id"]))
+    table = table.assign(
+        gene=table["symbol"].mask(table["symbol"] == "", table["id"]),
+        term=table["term"].map(cache(lambda term: re.sub(r"(?i)^GO[:_](?=\d{7}$)", "GO:", term))),
+    )
     if kind in ("gmt", "table"):
         _check_letter_case(table["gene"].unique(), path, findings)
         check_damage(table["gene"].unique(), findings, path)
     synonyms = _synonyms(table) if kind == "gaf" else {}
-    table = _with_data(table, path).drop(columns="synonyms")
+    table = _with_data([table], path)[["gene", *_COLUMNS]]
     announce([] if quiet else findings)
-    release = gaf.release(path) if kind == "gaf" else ""
+    release = associations.gaf_release(path) if kind == "gaf" else ""
     return Annotations(path, kind, release, table, synonyms, findings)
 
 
 def read_gaf(path: File) -> pd.DataFrame:
-    """Read a GAF file, plain or gzipped, leaving out the NOT and ND rows.
+    """Read a GAF file, without the rows that say NOT or ND.
 
-    The columns, all text, are ``database``, ``id``, ``symbol``, ``term`` and ``evidence``.
+    Parameters
+    ----------
+    path
+        The file, plain or gzipped. All its organisms are kept.
+
+    Returns
+    -------
+    A table with the text columns ``database``, ``id``, ``symbol``, ``term`` and ``evidence``.
     """
-    table = pd.DataFrame(gaf.read(rows(path), path), columns=list(Annotation._fields), dtype=object)
-    return _with_data(table, path)[["database", "id", "symbol", "term", "evidence"]]
+    table = _with_data(list(_batches("gaf", rows(path), path)), path)
+    return table[["database", "id", "symbol", "term", "evidence"]]
 
 
 def annotation_format(path: File) -> str:
-    """Tell gaf, gene2go, gmt and table apart by the first rows."""
+    """Return ``gaf``, ``gene2go``, ``gmt`` or ``table``, judging by the first rows."""
     start = "\n".join(first_lines(path))
     if "\n[Term]" in start or start.startswith(("format-version:", "[Term]")):
         raise InputError(f"{path} is an ontology, not annotations. Give it as `ontology`.")
@@ -139,36 +200,111 @@ def annotation_format(path: File) -> str:
             f"{path} is a GEO file, not annotations of genes with terms. Give a series as "
             "`expression` and a platform as `probes`."
         )
-    sample = [cells for _, cells in _first_rows(path)]
+    with closing(rows(path)) as lines:
+        sample = [cells for _, cells in islice(lines, SAMPLED_LINES)]
     if not sample:
         raise _no_annotations(path)
-    for kind, module in _FORMATS.items():
-        if module.recognizes(Start(path, start, sample)):
-            return kind
-    if "!gpa" in start or "!gpi" in start:
-        raise InputError(f"{path}, which starts {shown(sample[0])}, is GPAD or GPI. Give a GAF.")
-    return "gmt" if gmt.looks_like_sets(sample) else "table"
+    # The first format that fits is taken.
+    fits = {
+        "gaf": any(map(associations.is_gaf_row, sample[:2])) or "!gaf-version" in start,
+        "gene2go": any(map(associations.is_gene2go_row, sample[:2])),
+        "table": term_table.named_columns(sample[0]) or max(map(len, sample)) == 2,
+        "gmt": ".gmt" in Path(path).name.casefold(),
+    }
+    if not any(fits.values()) and ("!gpa" in start or "!gpi" in start):
+        raise InputError(f"{path}, which starts {excerpt(sample[0])}, is GPAD or GPI. Give a GAF.")
+    return next(filter(fits.get, fits), "gmt" if gmt.looks_like_sets(sample) else "table")
 
 
 def has_go_terms(path: File) -> bool:
-    """Whether the terms of the first rows are GO ids, to which an ontology applies."""
-    kind = annotation_format(path)
-    if kind in ("gaf", "gene2go"):
+    """Return whether the file's terms are GO ids, to which an ontology applies."""
+    if (kind := annotation_format(path)) in ("gaf", "gene2go"):
         return True
-    sample = _first_rows(path) if kind == "gmt" else rows(path)
-    terms = {one.term for one in _FORMATS[kind].read(sample, path)}
+    with closing(rows(path)) as lines:
+        batches = _batches(kind, islice(lines, SAMPLED_LINES if kind == "gmt" else None), path)
+        terms = {term for batch in batches for term in term_table.complete_pairs(batch)["term"]}
     return sum(bool(GO_ID.fullmatch(term)) for term in terms) > 0.9 * len(terms)
 
 
-def _with_data(table: pd.DataFrame, path: File) -> pd.DataFrame:
-    table = table.loc[~table["evidence"].isin([NO_DATA, NO_DATA.lower()])]
-    if table.empty:
+def _batches(kind: str, lines: Iterable[Row], path: File) -> Iterator[pd.DataFrame]:
+    """Yield the annotations that NOT does not deny, in tables with a column for every role.
+
+    Working in batches lets the caller drop other organisms before a huge file fills the memory.
+    """
+    if kind == "table":
+        columns, body = term_table.table_cells(lines, path)
+        cells = iter(body)
+    else:
+        columns, cells = _FIXED_FORMATS[kind][0], _FIXED_FORMATS[kind][1](lines, path)
+    while batch := list(islice(cells, _BATCH_ROWS)):
+        table = pd.DataFrame(batch, dtype=object).rename(columns={j: c for c, j in columns.items()})
+        table = (
+            table.reindex(columns=[*_COLUMNS, "synonyms", "qualifier"]).astype(object).fillna("")
+        )
+        yield table.loc[~matches(table["qualifier"], NEGATED)].assign(
+            namespace=lambda table: table["namespace"].map(cache(namespace_of)),
+            # A second taxon, as in ``taxon:9606|taxon:562``, is the partner in an interaction.
+            taxon=lambda table: table["taxon"].map(cache(_first_taxon)),
+        )
+
+
+def _first_taxon(cell: str) -> str:
+    return re.sub(r"(?i)^(?:\w*taxon: *)?(\d+)(\|.*)?$", r"\1", cell)
+
+
+def _of_one_organism(
+    batches: Iterable[pd.DataFrame], wanted: str | None, path: File, findings: Findings
+) -> pd.DataFrame:
+    """Keep the annotations of the taxon `wanted` or, without one, of the file's only organism.
+
+    Rows that state no taxon always stay. A few stray rows of other organisms are no error.
+    """
+    species = cache(lambda taxon: taxon_of(taxon) if taxon.isdecimal() else "")
+    counts: Counter[str] = Counter()
+    kept = []
+    for batch in batches:
+        taxa = batch["taxon"].map(species)
+        counts.update(filter(None, taxa.tolist()))
+        kept.append(batch.loc[taxa.isin([wanted, ""])] if wanted else batch)
+        if not wanted and len(counts) > _MOST_TAXA:
+            break
+        if sum(map(len, kept)) > _MOST_ANNOTATIONS:
+            raise InputError(f"{path} has over {_MOST_ANNOTATIONS:,} annotations. Give fewer.")
+    names = ", ".join(describe_taxon(taxon) for taxon, _ in counts.most_common(4))
+    if wanted and not any(map(len, kept)):
+        others = f", but some for {names}" if counts else ""
+        raise InputError(
+            f"{path} has no annotations for {describe_taxon(wanted)}{others}. Check `organism`."
+        )
+    if not kept:
         raise _no_annotations(path)
-    return table.reset_index(drop=True)
+    table = pd.concat(kept)
+    if wanted or len(counts) < 2:
+        return table
+    main, size = counts.most_common(1)[0]
+    if size < (1 - _STRAY_SHARE) * counts.total() or len(counts) > _MOST_TAXA:
+        raise InputError(
+            f"{path} has annotations for several organisms, among them {names}. "
+            "Choose one with `organism`, by name or NCBI taxon id."
+        )
+    n_stray = counts.total() - size
+    findings.add("other_organisms_left_out", n=n_stray, file=path, organism=describe_taxon(main))
+    return table.loc[table["taxon"].map(species).isin([main, ""])]
+
+
+def _with_data(tables: list[pd.DataFrame], path: File) -> pd.DataFrame:
+    """Join the tables without their ND rows, which are no annotations."""
+    kept = [table.loc[~matches(table["evidence"], NO_DATA)] for table in tables]
+    if not any(map(len, kept)):
+        raise _no_annotations(path)
+    return pd.concat(kept, ignore_index=True).astype(object)
 
 
 def _synonyms(table: pd.DataFrame) -> dict[str, str]:
-    """Those that no other gene has, as any of its names in any case. Numbers match by accident."""
+    """Return the gene of each synonym that is not also a name of another gene, in any letter case.
+
+    Numbers are left out, since they would match Entrez ids by accident.
+    """
     genes, spelled = defaultdict(set), {}
     for gene, own, cell in table[["gene", "id", "synonyms"]].drop_duplicates().to_numpy().tolist():
         for name in gene, own:
@@ -179,55 +315,6 @@ def _synonyms(table: pd.DataFrame) -> dict[str, str]:
     return {n: g for n, g in spelled.items() if len(genes[n.casefold()]) == 1 and not n.isdecimal()}
 
 
-def _first_rows(path: File) -> list[Row]:
-    with closing(rows(path)) as every:
-        return list(islice(every, _SAMPLED_ROWS))
-
-
-def _of_one_taxon(
-    annotations: Iterable[Annotation], wanted: str | None, path: File, findings: Findings
-) -> list[Annotation]:
-    species = cache(lambda taxon: taxon_of(taxon) if taxon.isdecimal() else "")
-    counts: Counter[str] = Counter()
-    kept = []
-    for one in annotations:
-        taxon = species(one.taxon)
-        counts[taxon] += 1
-        if wanted is None or taxon in (wanted, ""):
-            kept.append(one)
-        if wanted is None and len(counts) > _MOST_TAXA_COUNTED:
-            raise _several_organisms(path, counts)
-        if len(kept) > _MOST_ANNOTATIONS:
-            raise InputError(f"{path} has over {_MOST_ANNOTATIONS:,} annotations. Give fewer.")
-    del counts[""]
-    if wanted is not None and not kept:
-        others = f", but some for {_organisms(counts)}" if counts else ""
-        raise InputError(
-            f"{path} has no annotations for {describe_taxon(wanted)}{others}. Check `organism`."
-        )
-    if not kept:
-        raise _no_annotations(path)
-    if wanted is not None or len(counts) < 2:
-        return kept
-    main, size = counts.most_common(1)[0]
-    if size < (1 - _STRAY_SHARE) * counts.total():
-        raise _several_organisms(path, counts)
-    n = counts.total() - size
-    findings.add("other_organisms_left_out", n=n, file=path, organism=describe_taxon(main))
-    return [one for one in kept if species(one.taxon) in (main, "")]
-
-
-def _organisms(counts: Counter[str]) -> str:
-    return ", ".join(describe_taxon(taxon) for taxon, _ in counts.most_common(4) if taxon)
-
-
-def _several_organisms(path: File, counts: Counter[str]) -> InputError:
-    return InputError(
-        f"{path} has annotations for several organisms, among them {_organisms(counts)}. "
-        "Choose one with `organism`, by name or NCBI taxon id."
-    )
-
-
 def _no_annotations(path: File) -> InputError:
     return InputError(
         f"{path} holds no annotations. Give a GAF, gene2go or GMT file, or a table of genes and "
@@ -235,11 +322,8 @@ def _no_annotations(path: File) -> InputError:
     )
 
 
-def _canonical(term: str) -> str:
-    return f"GO:{found[1]}" if (found := GO_ID.fullmatch(term)) else term
-
-
 def _check_letter_case(genes: Iterable[str], path: File, findings: Findings) -> None:
+    """Add a finding if two of `genes` differ only in letter case."""
     first: dict[str, str] = {}
     pairs = [
         f"{other} and {gene}"

@@ -1,67 +1,64 @@
-"""The lines of an annotation file as cells, however it was saved.
+"""Splits the lines of an annotation file into cells, however the file was saved.
 
-Unlike a table's, its rows may differ in width and have no header, so the rules of
-``tables.layout`` for the delimiter and the first row do not apply.
+Its rows may differ in width and have no header, so the rules by which ``io.tables`` finds a
+table's delimiter and first row do not apply.
 """
 
-import csv
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from itertools import chain, islice
-from typing import NamedTuple
 
+from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables.files import File
+from ssgl_omics.io.tables.rows import split, split_literally
 from ssgl_omics.io.tables.text_file import open_lines
 
-Row = tuple[int, list[str]]  # the line number, and the cells up to the last that is filled
+Row = tuple[int, list[str]]  # This is a line's number, and its cells up to the last filled one.
 
-_SAMPLED_LINES = 200
-
-
-class Start(NamedTuple):
-    """What tells a file's format: its first lines as one text, and the cells of its first rows."""
-
-    path: File
-    text: str
-    rows: list[list[str]]
+SAMPLED_LINES = 200
 
 
 def rows(path: File, *, containing: tuple[str, ...] = ()) -> Generator[Row, None, None]:
     """Yield the rows that are neither empty, comments, nor titles above the table.
 
-    `containing` passes over lines with none of these texts before they are split.
+    Empty columns on the left are dropped. If `containing` is given, lines with none of those texts
+    are skipped before they are split, which is much quicker.
     """
     with open_lines(path) as stream:
-        lines = (line for line in enumerate(stream, start=1) if _is_content(line[1]))
-        sample = list(islice(lines, _SAMPLED_LINES))
+        lines = (
+            (number, line)
+            for number, line in enumerate(stream, start=1)
+            if line.lstrip(' \t\n\xa0\ufeff",;')[:1] not in ("", "!", "#")
+        )
+        sample = list(islice(lines, SAMPLED_LINES))
         delimiter = _delimiter([line for _, line in sample])
-        margin = min((_n_empty(_cells(line, delimiter)) for _, line in sample), default=0)
+        margin = min((_n_leading_gaps(_cells(line, delimiter)) for _, line in sample), default=0)
         in_table = False
         for number, line in chain(sample, lines):
-            if containing and not any(map(line.__contains__, containing)):
-                continue
-            cells = _cells(line, delimiter)
-            if margin:
-                cells = cells[min(margin, _n_empty(cells)) :]
-            in_table = in_table or len(cells) > 1
-            if in_table:
-                yield number, cells
+            if not containing or any(text in line for text in containing):
+                cells = _cells(line, delimiter)
+                del cells[: margin and min(margin, _n_leading_gaps(cells))]
+                in_table = in_table or len(cells) > 1
+                if in_table:
+                    yield number, cells
 
 
 def first_lines(path: File) -> list[str]:
     """Return the start of the file as it is, with its comments."""
     with open_lines(path) as stream:
-        return [line.strip() for line in islice(stream, _SAMPLED_LINES)]
+        return [line.strip() for line in islice(stream, SAMPLED_LINES)]
 
 
-def shown(cells: Iterable[str]) -> str:
+def excerpt(cells: list[str]) -> str:
+    """Return the start of a row in quotes, for a message."""
     return repr(" ".join(cells)[:50])
 
 
-def _is_content(line: str) -> bool:
-    return line.lstrip(' \t\n\xa0\ufeff",;')[:1] not in ("", "!", "#")
+def line_error(path: File, row: Row, problem: str) -> InputError:
+    """Return an error that names and quotes the line, and goes on with `problem`."""
+    return InputError(f"Line {row[0]:,} of {path}, {excerpt(row[1])}, {problem}")
 
 
-def _n_empty(cells: list[str]) -> int:
+def _n_leading_gaps(cells: list[str]) -> int:
     return next((j for j, cell in enumerate(cells) if cell), len(cells))
 
 
@@ -70,30 +67,23 @@ def _delimiter(lines: list[str]) -> str:
     if counts["\t"] > max(counts.values()) / 2:
         return "\t"
 
-    # The others also occur inside cells: later in the line, or before a space as in prose.
-    def doubt(mark: str) -> tuple[bool, int]:
+    # The other marks also occur inside cells. There they stand before a space, as in prose, or
+    # later in the line than the delimiter does.
+    def inside_cells(mark: str) -> tuple[bool, int]:
         is_prose = all(line.count(mark) == line.count(f"{mark} ") for line in lines)
         return is_prose, sum(len(line.partition(mark)[0]) for line in lines)
 
     usual = [mark for mark in ",;|" if counts[mark] >= len(lines) / 2]
-    return min(usual, key=doubt, default="\t" if counts["\t"] else " ")
+    return min(usual, key=inside_cells, default="\t" if counts["\t"] else " ")
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    line = line.replace("\xa0", " ")
-    if delimiter == "\t" or '"' not in line:
-        # Not as CSV: a gene's name may open a quote that never closes.
-        cells = line.split(None if delimiter == " " else delimiter)
+    line = " ".join(line.split()) if delimiter == " " else line.replace("\xa0", " ")
+    if delimiter == "\t" and '"' in line:
+        # The rules of CSV would join cells, since a gene's name may open a quote and not close it.
+        cells = [cell.replace('""', '"') for cell in split_literally(line)]
     else:
-        cells = next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True))
-    cells = list(map(str.strip, cells))
-    if '"' in line:
-        cells = [_unquoted(cell) for cell in cells]
+        cells = split(line, delimiter)
     while cells and not cells[-1]:
         cells.pop()
     return cells
-
-
-def _unquoted(cell: str) -> str:
-    quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
-    return cell[1:-1].replace('""', '"').strip() if quoted else cell

@@ -1,21 +1,18 @@
 """Tables that pair a gene with a term on each row, in either order, with or without a header."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+
+import pandas as pd
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.annotations.rows import Row, Start, shown
-from ssgl_omics.io.annotations.terms import (
-    GO_ID,
-    TERM_ID,
-    Annotation,
-    is_negated,
-    namespace_of,
-)
+from ssgl_omics.io.annotations.associations import GO_ID
+from ssgl_omics.io.annotations.cells import GAP, TERM_ID, matches, one_term_each
+from ssgl_omics.io.annotations.rows import Row, excerpt, line_error
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.io.tables.names import ascii_folded
 
-# Matched without case, spaces or punctuation.
+# Headings are matched without their letter case, spaces or punctuation.
 _HEADINGS = {
     "term": r"(go|term|goterm|pathway|(gene)?set|gs)(ids?|accession)|go|(go)?terms?|pathways?"
     r"|(gene)?sets?|ont|source",
@@ -27,11 +24,6 @@ _HEADINGS = {
     "qualifier": r"qualifier",
     "taxon": r"tax(on)?(id)?",
 }
-_GAPS = ("", "-", "---", "na", "n/a", "#n/a", "nan", "null", "none", "<na>")
-
-
-def recognizes(start: Start) -> bool:
-    return bool(named_columns(start.rows[0])) or max(map(len, start.rows)) == 2
 
 
 def named_columns(header: list[str]) -> dict[str, int]:
@@ -40,8 +32,10 @@ def named_columns(header: list[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
     for role, pattern in _HEADINGS.items():
         found = [j for j, name in enumerate(folded) if re.fullmatch(pattern, name)]
-        if role == "term":  # an id says more than a name, and `source` can be anything
-            found.sort(key=lambda j: (folded[j] == "source", not _is_id_heading(folded[j])))
+        if role == "term":
+            # An id is surer than a name, and a column named ``source`` can hold anything.
+            is_id = re.compile("^go$|(ids?|accession)$").search
+            found.sort(key=lambda j: (folded[j] == "source", not is_id(folded[j])))
         if found:
             columns[role] = found[0]
     if "term" not in columns and "name" in columns:
@@ -49,62 +43,48 @@ def named_columns(header: list[str]) -> dict[str, int]:
     return columns if "term" in columns and columns.keys() & {"symbol", "id"} else {}
 
 
-def read(rows: Iterable[Row], path: File) -> Iterator[Annotation]:
-    numbered = list(rows)
-    table = _without_row_names([cells for _, cells in numbered])
-    columns = named_columns(table[0])
-    if columns:
-        has_header = True
+def table_cells(rows: Iterable[Row], path: File) -> tuple[dict[str, int], list[list[str]]]:
+    """Return the position of each role, and the cells of each row below the header."""
+    numbers, lines = zip(*rows, strict=True)
+    table = _without_row_names(list(lines))
+    if columns := named_columns(table[0]):
+        start, width = 1, len(table[0])
     else:
-        columns, has_header = _guess_columns(table, path)
-    width = len(table[0]) if has_header else max(map(len, table))
-    for (number, _), cells in list(zip(numbered, table, strict=True))[has_header:]:
+        (columns, start), width = _guess_columns(table, path), 2
+    body = []
+    for number, cells in zip(numbers[start:], table[start:], strict=True):
+        # A gene may be followed by all its GO ids, with the delimiter between them.
         extra = cells[width:]
-        if extra and not (columns["term"] == width - 1 and all(map(GO_ID.fullmatch, extra))):
-            raise InputError(
-                f"Line {number:,} of {path}, {shown(cells)}, has {len(cells)} cells but the "
-                f"header has {width}. Put quotes around a cell that holds the delimiter."
+        if extra and not (columns["term"] == width - 1 and all(_lists(GO_ID, c) for c in extra)):
+            raise line_error(
+                path,
+                (number, cells),
+                f"has {len(cells)} cells but the header has {width}. Put quotes around a cell that "
+                "holds the delimiter.",
             )
-        fields = {role: cells[j] for role, j in columns.items() if j < len(cells)}
         if any(cell.count('"') % 2 for cell in cells[:2]):
-            raise InputError(
-                f"Line {number:,} of {path}, {shown(cells)}, has a stray quote. Remove it, and "
-                "any tab or line break inside a cell."
+            raise line_error(
+                path,
+                (number, cells),
+                "has a stray quote. Remove it, and any tab or line break inside a cell.",
             )
-        yield from _annotations(fields, extra)
+        body += [cells, *([*cells[: width - 1], term] for term in extra)]
+    return columns, body
 
 
-def _annotations(fields: dict[str, str], more_terms: list[str]) -> Iterator[Annotation]:
-    cell = fields.pop("term", "")
-    if cell.casefold() in _GAPS or is_negated(fields.pop("qualifier", "")):
-        return
-    fields["namespace"] = namespace_of(fields.get("namespace", ""))
-    for role in ("id", "taxon"):
-        if fields.get(role, "").casefold() in _GAPS:
-            fields[role] = ""
-    # NA is also a gene's name, unless an id stands beside it.
-    symbol = fields.pop("symbol", "")
-    if symbol.casefold() in _GAPS and (fields["id"] or symbol.casefold() not in ("na", "nan")):
-        symbol = ""
-    terms = [found[0] for found in GO_ID.finditer(cell)] if _only_go_ids(cell) else [cell]
-    if symbol or fields["id"]:
-        yield from (Annotation(term, symbol, **fields) for term in terms + more_terms)
+def complete_pairs(table: pd.DataFrame) -> pd.DataFrame:
+    """Empty the cells that stand for a gap, and return the rows with a gene and one term each."""
+    table = table.assign(**{c: table[c].mask(matches(table[c], GAP), "") for c in ("id", "taxon")})
+    # The fly has genes named NA and nan, so those are gaps only if an id stands beside them.
+    is_fly_gene = matches(table["symbol"], re.compile("(?i)nan?")) & (table["id"] == "")
+    table["symbol"] = table["symbol"].mask(matches(table["symbol"], GAP) & ~is_fly_gene, "")
+    has_gene = (table["symbol"] != "") | (table["id"] != "")
+    return one_term_each(table.loc[has_gene & ~matches(table["term"], GAP)])
 
 
-def is_gap(cell: str) -> bool:
-    return cell.strip().casefold() in _GAPS
-
-
-def _is_id_heading(name: str) -> bool:
-    return name == "go" or name.endswith(("id", "ids", "accession"))
-
-
-def _only_go_ids(cell: str) -> bool:
-    return bool(cell) and not GO_ID.sub("", cell).strip(" ,;|/")
-
-
-def _only_term_ids(cell: str) -> bool:
-    return bool(cell) and not TERM_ID.sub("", cell).strip(" ,;|/")
+def _lists(kind_of_id: re.Pattern[str], cell: str) -> bool:
+    """Return whether the cell holds one or more such ids, and nothing else."""
+    return bool(cell) and not kind_of_id.sub("", cell).strip(" ,;|/")
 
 
 def _without_row_names(table: list[list[str]]) -> list[list[str]]:
@@ -121,32 +101,27 @@ def _without_row_names(table: list[list[str]]) -> list[list[str]]:
     return table
 
 
-def _guess_columns(table: list[list[str]], path: File) -> tuple[dict[str, int], bool]:
-    """The columns of a table with no header that names them, and whether it has another."""
-    pairs = [cells for cells in table if len(cells) > 1 and cells[1].casefold() not in _GAPS]
+def _guess_columns(table: list[list[str]], path: File) -> tuple[dict[str, int], int]:
+    """Find the two columns of a table whose header does not name them, and its first row of data.
+
+    The terms are the column of ids such as GO's. Failing that, they are the column of phrases, or
+    else the one with far fewer distinct cells.
+    """
+    pairs = [cells for cells in table if len(cells) > 1 and not GAP.fullmatch(cells[1])]
+    wide = [cell for cells in table if len(cells) > 2 for cell in cells[1:]]
     for term in (1, 0):
-        is_term = [_only_term_ids(cells[term]) for cells in pairs]
-        if is_term and sum(is_term) >= len(is_term) / 2 and _fits_two_columns(table, term):
-            if any(len(cells) > 2 for cells in table) and all(is_term):
-                # One gene and all its terms, with the delimiter between them.
-                table[:] = [[cells[0], ";".join(cells[1:])] for cells in table]
-            return {"term": term, "symbol": 1 - term}, not is_term[0] and table[0] is pairs[0]
-    if max(map(len, table)) == 2:
-        sizes = [len({cells[j] for cells in pairs}) for j in (0, 1)]
-        spaced = [sum(" " in cells[j] for cells in pairs) > len(pairs) / 2 for j in (0, 1)]
-        for term in (1, 0):
-            if spaced[term] > spaced[1 - term] or (
-                spaced[0] == spaced[1] and 2 * sizes[term] <= sizes[1 - term]
-            ):
-                return {"term": term, "symbol": 1 - term}, False
+        is_term = [_lists(TERM_ID, cells[term]) for cells in pairs]
+        fits = all(term == 1 and _lists(GO_ID, cell) for cell in wide)
+        if fits and is_term and sum(is_term) >= len(is_term) / 2:
+            return {"term": term, "symbol": 1 - term}, int(not is_term[0] and table[0] is pairs[0])
+    sizes = [len({cells[j] for cells in pairs}) for j in (0, 1)]
+    spaced = [sum(" " in cells[j] for cells in pairs) > len(pairs) / 2 for j in (0, 1)]
+    for term, gene in (1, 0), (0, 1):
+        is_term_column = spaced[term] if spaced[0] != spaced[1] else 2 * sizes[term] <= sizes[gene]
+        if is_term_column and not wide:
+            return {"term": term, "symbol": gene}, 0
     raise InputError(
-        f"{path}, which starts {shown(table[0])}, is not a GAF, gene2go or GMT file, and it is "
+        f"{path}, which starts {excerpt(table[0])}, is not a GAF, gene2go or GMT file, and it is "
         "unclear which column holds genes and which terms. Give a table a first line that names "
         "them 'gene' and 'term', and a GMT file a name that ends in .gmt."
-    )
-
-
-def _fits_two_columns(table: list[list[str]], term: int) -> bool:
-    return all(
-        len(cells) <= 2 or (term == 1 and all(map(_only_go_ids, cells[1:]))) for cells in table
     )

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.annotations import gaf
+from ssgl_omics.io.annotations.associations import gaf_cells, gaf_release
 from ssgl_omics.io.annotations.obo import read_obo
 from ssgl_omics.io.annotations.rows import rows
 from ssgl_omics.io.tables.files import open_text
@@ -40,9 +40,9 @@ def check_ontology(path: Path) -> str:
 
 
 def check_annotations(path: Path) -> str:
-    if not sum(1 for _ in gaf.read(rows(path), path)):
+    if not sum(1 for _ in gaf_cells(rows(path), path)):
         raise InputError(f"{path} holds no annotations.")
-    return gaf.release(path)
+    return gaf_release(path)
 
 
 def geo_header(path: Path) -> dict[str, list[str]]:

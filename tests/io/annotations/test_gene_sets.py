@@ -200,7 +200,7 @@ WHOLE = delimited([gaf_row(str(j), CYCLE) for j in range(500)])
         ("A\tx\nB\ty\n", "a", "unclear which column"),
         ("id\ts1\ts2\nA\t1\t2\nB\t3\t4\n", "a", "not a GAF, gene2go or GMT"),
         ("gene,term\nA,x\nB,x, y\nC,x\n", "a", "Line 3 .* has 3 cells"),
-        ('gene,term\nA,"x\ny",z\n', "a", "Line 3 .* stray quote"),
+        ('gene,term\nA,"x\ny",z\n', "a", "Line 2 .* stray quote"),
         ("s\t\tA\tB\ns\t\tC\n", "a.gmt", "Lines 1 and 2 .* both define the set 's'"),
     ],
     ids=lambda value: str(value)[:20],
