@@ -68,6 +68,7 @@ __getattr__ = loader(
 )
 
 # A pickle names each class by the module that it stood in.
+forward("ssgl_omics.hooks.offer", {"hooks.plugin": ("Provider",)})
 forward("ssgl_omics.pathways", {"io.annotations.pathways": ("Pathways",)})
 forward("ssgl_omics.models.inference", {"inference.debiasing": ("Debiased", "_Estimate")})
 

@@ -20,7 +20,7 @@ class OverRepresentation(ABC):
     """Tests every term of `min_size` to `max_size` genes, and corrects by Benjamini-Hochberg."""
 
     _gene_of: Mapping[str, str]
-    _names: Mapping[str, str]  # by term
+    _names: Mapping[str, str]  # This maps each term to its name.
 
     def __init__(self, min_size: int, max_size: int, correct_over: str) -> None:
         sizes = min_size, max_size
@@ -48,7 +48,7 @@ class OverRepresentation(ABC):
 
     @abstractmethod
     def _by_namespace(self, universe: Set[str]) -> Mapping[str, Mapping[str, set[str]]]:
-        """Each namespace's annotated genes, with their terms. Each is corrected on its own."""
+        """Return the terms of each gene, by namespace. Each namespace is corrected on its own."""
 
     def _rows(
         self, study: Set[str], terms_of: Mapping[str, set[str]], namespace: str

@@ -17,8 +17,8 @@ def list_plugins(files: list[str]) -> int:
     headings = ("kind", "name", "origin", "version", "summary")
     table = Table(*(Column(name, overflow="fold") for name in headings), box=None, pad_edge=False)
     for kind in HOOK_OF_KIND:
-        for offer in sorted(registry.offers(kind), key=lambda offer: offer.name):
-            table.add_row(kind, offer.name, offer.origin, offer.version, offer.summary)
+        for one in sorted(registry.plugins(kind), key=lambda one: one.name):
+            table.add_row(kind, one.name, one.origin, one.version, one.summary)
     # In a pipe, each plugin stays on one line.
     Console(markup=False, width=None if sys.stdout.isatty() else 1000).print(table)
     clashes = [message for kind in HOOK_OF_KIND for message in registry.clashes(kind).values()]

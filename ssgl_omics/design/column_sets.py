@@ -1,7 +1,7 @@
 """Overlapping sets of columns as groups: each set's principal components, or its own columns."""
 
 from collections import defaultdict
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,47 +10,25 @@ import pandas as pd
 from ssgl_omics.design.components import Components, Standardized
 from ssgl_omics.design.grouping import Grouping, Ranker
 from ssgl_omics.design.inputs import Inputs
-from ssgl_omics.design.leading_genes import leading_genes
-from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.design.terms import Linear, Terms
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.findings import Findings, announce
+from ssgl_omics.findings import Findings
 from ssgl_omics.support.gene_ids import loose, plain, renamed_repeats
 from ssgl_omics.support.gene_index import GeneIndex, describe_mismatch, low_overlap
 
 _CHUNK_VALUES = 500_000
-_OVERLAP = "De-biased intervals and tests are not available for gene sets, which overlap."
-
-
-class ColumnSets(Grouping):
-    """The base of `Pathways`, which also reads files."""
-
-    why_no_tests = _OVERLAP
-    clips = True
-    components: int | None
-    min_size: int
-    max_size: int | None
-
-    def members(self, names: Collection[str]) -> pd.DataFrame:
-        """A row for each term, gene and gene_id. A cell that is none of `names` may list genes."""
-        raise NotImplementedError
-
-    def variants(self, inputs: Inputs, copies: int = 1) -> list[Grouping]:
-        return [_MatchedSets(self, inputs)]
-
-    def attributes(
-        self, predictor: Predictor, matrix: np.ndarray, selected: Sequence[Hashable]
-    ) -> dict[str, Any]:
-        return {"leading_genes_": leading_genes(predictor, matrix, selected)}
 
 
 def known_genes(members: pd.DataFrame) -> dict[str, str]:
-    """Each symbol and id of the sets, and its gene."""
+    """Return the gene of each symbol and id in a table of the sets' members."""
     pairs = members[["gene_id", "gene"]].drop_duplicates().to_numpy().tolist()
     return {own: gene for own, gene in pairs if own} | {gene: gene for _, gene in pairs}
 
 
-def _columns_of_genes(known: dict[str, str], position: dict[str, int]) -> dict[str, set[int]]:
+def _columns_of_genes(
+    known: dict[str, str], position: dict[str, int], findings: Findings
+) -> dict[str, set[int]]:
+    """Return the columns that measure each gene. `position` has the place of each column name."""
     columns: dict[str, set[int]] = defaultdict(set)
     repeats = renamed_repeats(position)
     find = GeneIndex(known, plain).genes_in
@@ -74,34 +52,34 @@ def _columns_of_genes(known: dict[str, str], position: dict[str, int]) -> dict[s
     matched = set().union(*columns.values())
     unmatched = [name for name, at in position.items() if at not in matched]
     if facts := low_overlap(len(matched), unmatched, columns, known):
-        findings = Findings()
         findings.add("gene_sets_hardly_match", has_var=False, **facts)
-        announce(findings)
     return columns
 
 
-class _MatchedSets(Grouping):
-    """The sets of a usable size among the penalized columns. Of equal sets, one stays."""
+class MatchedSets(Grouping):
+    """The sets that have a usable size among the penalized columns. Of equal sets, one stays.
 
-    why_no_tests = _OVERLAP
+    `sets` is a `Pathways`, which lives in a higher layer because it reads files.
+    """
+
+    why_no_tests = "De-biased intervals and tests are not available for gene sets, which overlap."
     clips = True
 
-    def __init__(self, sets: ColumnSets, inputs: Inputs) -> None:
+    def __init__(self, sets: Any, inputs: Inputs, findings: Findings) -> None:
         self.components = sets.components
         self.members: dict[Hashable, np.ndarray] = {}
         names = [str(name) for name in inputs.names]
         position = {names[at]: at for at in inputs.penalized.tolist()}
         table = sets.members(position)
-        columns = _columns_of_genes(known_genes(table), position)
+        columns = _columns_of_genes(known_genes(table), position, findings)
         given: dict[Hashable, set[int]] = defaultdict(set)
         for label, gene in zip(table["term"], table["gene"], strict=True):
             given[label].update(columns.get(gene, ()))
         first_with: dict[frozenset[int], Hashable] = {}
         for label in sorted(given, key=str):
             own = frozenset(given[label])
-            if not max(sets.min_size, 1) <= len(own) <= (sets.max_size or len(own)):
-                continue
-            if first_with.setdefault(own, label) == label:
+            is_usable = max(sets.min_size, 1) <= len(own) <= (sets.max_size or len(own))
+            if is_usable and first_with.setdefault(own, label) == label:
                 self.members[label] = np.array(sorted(own, key=names.__getitem__))
         if not self.members:
             raise InputError(
@@ -110,6 +88,7 @@ class _MatchedSets(Grouping):
             )
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterator[Terms]:
+        # Sets of about one size are built together, in chunks that fit the memory.
         alike: dict[int, list[Hashable]] = defaultdict(list)
         for label, own in self.members.items():
             alike[int(4 * np.log2(len(own))) if self.components else len(own)].append(label)
@@ -122,3 +101,6 @@ class _MatchedSets(Grouping):
                     yield Components.learn(some, members, self.components, z)
                 else:
                     yield Linear(some, np.array(members))
+
+
+_MatchedSets = MatchedSets  # Pickles of earlier releases use this name.

@@ -7,9 +7,7 @@ from typing import Any, Protocol, Self
 
 import numpy as np
 
-from ssgl_omics.errors import PluginError
-from ssgl_omics.hooks.faults import Accountable, read_only
-from ssgl_omics.hooks.offer import Provider
+from ssgl_omics.hooks.plugin import Checked, Provider, read_only
 from ssgl_omics.hooks.registry import registry
 
 State = dict[str, np.ndarray]
@@ -19,10 +17,30 @@ class Basis(Protocol):
     """Expands each probe into a few columns. The core centres and orthonormalizes them."""
 
     def fit(self, x: np.ndarray) -> State:
-        """Learn from training values (samples, probes). Each array has one row per probe."""
+        """Learn what `transform` needs, such as knots.
+
+        Parameters
+        ----------
+        x
+            The training values, read-only and of shape (samples, probes).
+
+        Returns
+        -------
+        The state, which is a dict of numeric arrays with one row for each probe.
+        """
 
     def transform(self, x: np.ndarray, state: State) -> np.ndarray:
-        """Return (samples, probes, terms). A term that a probe lacks is all zero."""
+        """Expand any samples of some of the fitted probes.
+
+        Parameters
+        ----------
+        x, state
+            Values of shape (samples, probes), and the rows of the state for those probes.
+
+        Returns
+        -------
+        An array of shape (samples, probes, terms). A term that a probe lacks is all zero.
+        """
 
 
 @dataclass
@@ -58,16 +76,24 @@ def per_probe(
     expand: Callable[..., np.ndarray],
     learn: Callable[[np.ndarray], Mapping[str, Any]] | None = None,
 ) -> Basis:
-    """Lift functions of one probe to a `Basis`.
+    """Make a basis from functions of one probe's values.
 
-    ``learn(x)`` returns a dict of numbers or arrays from the training values, and
-    ``expand(x, **learned)`` returns (samples, terms).
+    Parameters
+    ----------
+    expand
+        ``expand(x, **learned)`` returns an array of shape (samples, terms).
+    learn
+        ``learn(x)`` gets the training values, and returns a dict of numbers or arrays.
+
+    Returns
+    -------
+    A `Basis` that calls them for each probe.
     """
     return _PerProbe(expand, learn)
 
 
 @dataclass
-class CheckedBasis(Accountable):
+class CheckedBasis(Checked):
     """A basis by name, built on first use so that a stored model opens without its plugin.
 
     `provider` says where the plugin came from when it was first used, and is stored with it.
@@ -82,15 +108,13 @@ class CheckedBasis(Accountable):
 
     @cached_property
     def _plugin(self) -> Basis:
-        if self.provider and not registry.has("basis", self.name):
-            message = (
-                f"The model needs the basis {self.name!r} to predict or draw curves, and it is "
-                f"missing here. {self.provider.how_to_get()}"
-            )
-            raise PluginError(" ".join([message, *registry.failure_messages()]))
-        offer = registry.find("basis", self.name)
-        self.provider = self.provider or offer.provider
-        return offer.create(df=self.df, **self.options)
+        if_missing = self.provider and (
+            f"The model needs the basis {self.name!r} to predict or draw curves, and it is "
+            f"missing here. {self.provider.how_to_get()}"
+        )
+        plugin = registry.find("basis", self.name, if_missing or "")
+        self.provider = self.provider or plugin.provider
+        return plugin.create(df=self.df, **self.options)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -104,37 +128,26 @@ class CheckedBasis(Accountable):
         return cls(stored["name"], stored["df"], stored["options"], provider)
 
     def fit(self, x: np.ndarray) -> State:
-        with self.blamed("fit"):
+        with self.calling("fit"):
             state = self._plugin.fit(read_only(x))
-        if not isinstance(state, Mapping):
-            raise self.fault(f"fit returned {type(state).__name__}, not a dict of arrays")
-        arrays = {key: self._array(value, f"its state {key!r}") for key, value in state.items()}
-        for key, value in arrays.items():
-            if not isinstance(key, str):
-                raise self.fault(f"the keys of its state must be text, not {key!r}")
-            if value.dtype.kind not in "biuf" or value.shape[:1] != x.shape[1:]:
-                raise self.fault(
-                    f"its state {key!r} is {value.dtype} of shape {value.shape}; "
-                    f"it must be numeric with one row for each of the {x.shape[1]} probes"
-                )
-        return arrays
+        self.require(
+            isinstance(state, Mapping), f"fit returned {type(state).__name__}, not a dict of arrays"
+        )
+        for key in state:
+            self.require(isinstance(key, str), f"the keys of its state must be text, not {key!r}")
+        form = f"numeric with one row for each of the {x.shape[1]} probes"
+        return {
+            key: self.numbers(f"its state {key!r} is", value, x.shape[1:], None, form)
+            for key, value in state.items()
+        }
 
     def transform(self, x: np.ndarray, state: State) -> np.ndarray:
-        with self.blamed("transform"):
+        with self.calling("transform"):
             returned = self._plugin.transform(read_only(x), state)
-        terms = self._array(returned, "what transform returned")
-        shaped = terms.ndim == 3 and terms.shape[:2] == x.shape and terms.shape[2] > 0
-        if not shaped or terms.dtype.kind not in "biuf":
-            raise self.fault(
-                f"transform returned {terms.dtype} of shape {terms.shape}; it must be numeric, "
-                f"(samples, probes, terms) = ({x.shape[0]}, {x.shape[1]}, terms)"
-            )
-        if not np.isfinite(terms).all():
-            raise self.fault("transform returned NaN or infinite values for finite input")
+        form = f"numeric, (samples, probes, terms) = ({x.shape[0]}, {x.shape[1]}, terms)"
+        terms = self.numbers("transform returned", returned, x.shape, 3, form)
+        self.require(terms.shape[2], "transform returned no terms")
+        self.require(
+            np.isfinite(terms).all(), "transform returned NaN or infinite values for finite input"
+        )
         return terms
-
-    def _array(self, value: Any, what: str) -> np.ndarray:
-        try:
-            return np.asarray(value)
-        except (TypeError, ValueError):
-            raise self.fault(f"{what} is no array; pad its rows to one length") from None

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ssgl_omics.hooks.faults import Accountable, read_only
+from ssgl_omics.hooks.plugin import Checked, read_only
 from ssgl_omics.hooks.registry import registry
 
 
@@ -16,30 +16,35 @@ class Filter(Protocol):
     """
 
     def score(self, x: np.ndarray) -> np.ndarray:
-        """Return one score per column of `x` (samples, probes), from that column alone.
+        """Score each probe from its own column alone.
 
-        Probes come in dense, read-only batches. None is constant; missing values are NaN.
+        Parameters
+        ----------
+        x
+            A dense, read-only batch of shape (samples, probes). No probe is constant, and missing
+            values are NaN.
+
+        Returns
+        -------
+        One number for each probe.
         """
 
 
-class CheckedFilter(Accountable):
+class CheckedFilter(Checked):
     """A filter by name, whose faults are reported under that name."""
 
     kind = "filter"
 
     def __init__(self, name: str, options: Mapping[str, Any] | None = None) -> None:
         self.name = name
-        self._plugin: Filter = registry.create(self.kind, name, **(options or {}))
+        self._plugin: Filter = registry.find(self.kind, name).create(**(options or {}))
         self.keeps_all = bool(getattr(self._plugin, "keeps_all", False))
 
     def score(self, x: np.ndarray) -> np.ndarray:
-        with self.blamed("score"):
-            scores = np.asarray(self._plugin.score(read_only(x)))
-        if scores.shape != x.shape[1:] or scores.dtype.kind not in "biuf":
-            raise self.fault(
-                f"score returned {scores.dtype} of shape {scores.shape}; "
-                f"it must be one number for each of the {x.shape[1]} probes"
-            )
+        with self.calling("score"):
+            returned = self._plugin.score(read_only(x))
+        form = f"one number for each of the {x.shape[1]} probes"
+        scores = self.numbers("score returned", returned, x.shape[1:], 1, form)
         if np.isnan(scores).any():
             hint = "; it must allow for missing values" if np.isnan(x).any() else ""
             raise self.fault(f"score returned NaN{hint}")

@@ -1,4 +1,4 @@
-"""Finds plugins in entry points, files and notebooks, and builds them by name."""
+"""Finds plugins in entry points, files and notebooks, and looks them up by name."""
 
 import hashlib
 import importlib.util
@@ -11,73 +11,64 @@ from contextlib import contextmanager, suppress
 from importlib.metadata import entry_points
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import pluggy
 
 from ssgl_omics.errors import PluginError, did_you_mean
 from ssgl_omics.hooks import specs
-from ssgl_omics.hooks.offer import Offer, Provider
+from ssgl_omics.hooks.plugin import Plugin, Provider
 from ssgl_omics.hooks.specs import HOOK_OF_KIND, PROJECT, Factory
 
-_NOTEBOOK = Provider("call", "so.register")
+NOTEBOOK = Provider("call", "so.register")
+_FAILED = "The plugin {} failed to load ({})."
 
 
 class Registry:
-    """Every plugin of this process. A broken one is recorded in `failures` and stops nothing.
+    """Every plugin of this process. A broken one is recorded and stops nothing else.
 
-    A module is known by a label: its file, or its distribution.
+    A module is known by a label, which is the path of its file or the name of its package.
+
+    Attributes
+    ----------
+    failures
+        Why a module failed to load, by its label.
+    sources
+        The content of each file as it was loaded, by its label.
+    overrides
+        For a kind and a name, a function that returns the plugin which the name means here,
+        whoever else has that name. Workers and the conformance checks set them.
     """
 
     def __init__(self) -> None:
         self.failures: dict[str, str] = {}
-        self.sources: dict[str, bytes] = {}  # of the files, as they were loaded
+        self.sources: dict[str, bytes] = {}
+        self.overrides: dict[tuple[str, str], Callable[[], Plugin]] = {}
         self._manager = pluggy.PluginManager(PROJECT)
         self._manager.add_hookspecs(specs)
         self._providers: dict[str, Provider] = {}
-        self._registered: dict[tuple[str, str, str], Offer] = {}  # by label, kind and name
-        self._on_trial: dict[tuple[str, str], Offer] = {}
-        self._received: dict[tuple[str, str], Offer | Callable[[], Offer]] = {}
-        self._offers: dict[str, list[Offer]] = {}
-        self._running = ""  # the label of the module that is being imported
+        self._registered: dict[tuple[str, str, str], Plugin] = {}  # The key starts with a label.
+        self._from_hooks: dict[str, list[Plugin]] = {}
+        self._running = ""  # This is the label of the module that is being imported.
         self._discovered = False
         self._lock = threading.RLock()
 
     def register(self, kind: str, name: str, factory: Factory) -> None:
-        """Offer `factory` under `name` in this process. Registering again replaces it.
+        """Make a plugin available by name in this process. Registering it again replaces it.
 
-        `kind` is basis, filter, orthonormalizer or enricher.
+        Parameters
+        ----------
+        kind
+            ``"basis"``, ``"filter"``, ``"orthonormalizer"`` or ``"enricher"``.
+        name
+            The name by which to choose it.
+        factory
+            The class or function that builds it from the user's options.
         """
         _check_kind(kind)
         with self._lock:
-            provider = self._providers.get(self._running, _NOTEBOOK)
-            offer = Offer(kind, name, factory, provider)
-            self._registered[self._running, kind, name] = offer
-            self._received.pop((kind, name), None)
-
-    def receive(self, kind: str, name: str, build: Callable[[], Offer]) -> None:
-        """Let `name` mean here what it does in the parent process. It is built on first use."""
-        self._received[kind, name] = build
-
-    def own_offers(self) -> list[Offer]:
-        """What a new process would not find by itself."""
-        with self._lock:
-            if not (self.sources or self._registered or self._received):
-                return []
-            offers = {(o.kind, o.name): o for kind in HOOK_OF_KIND for o in self.offers(kind)}
-            for plugin in list(self._received):
-                with suppress(PluginError):
-                    offers[plugin] = self.find(*plugin)
-        return [offer for offer in offers.values() if offer.provider.source != "package"]
-
-    @contextmanager
-    def trying(self, kind: str, name: str, factory: Factory) -> Iterator[None]:
-        """Let `name` mean `factory` for a while, whoever else offers that name."""
-        self._on_trial[kind, name] = Offer(kind, name, factory, _NOTEBOOK)
-        try:
-            yield
-        finally:
-            del self._on_trial[kind, name]
+            provider = self._providers.get(self._running, NOTEBOOK)
+            self._registered[self._running, kind, name] = Plugin(kind, name, factory, provider)
+            self.overrides.pop((kind, name), None)
 
     def load_file(self, path: str | PathLike[str], source: bytes | None = None) -> str:
         """Run a ``.py`` file, take its hooks and return its label. Loading again picks up edits."""
@@ -93,64 +84,66 @@ class Registry:
         self.sources[label] = source
         module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
         with self._lock, self._importing(label, Provider("file", label, _checksum(source))):
-            # Compiled here because cached bytecode can miss an edit made within a second.
+            # It is compiled here because cached bytecode can miss an edit made within a second.
             exec(compile(source, label, "exec"), module.__dict__)
             self._add(module, label)
         return label
 
-    def offers(self, kind: str) -> list[Offer]:
+    def plugins(self, kind: str) -> list[Plugin]:
+        """Return all plugins of a kind, also those whose names clash."""
         _check_kind(kind)
         with self._lock:
-            self._discover()
-            if kind not in self._offers:
-                self._offers[kind] = self._collect(kind)
-            offers = self._offers[kind] + [o for o in self._registered.values() if o.kind == kind]
-        # One factory that arrives by two routes is no clash.
-        distinct: dict[tuple[str, int], Offer] = {}
-        for offer in offers:
-            distinct.setdefault((offer.name, id(offer.factory)), offer)
-        return list(distinct.values())
+            if not self._discovered:
+                self._discover()
+            if kind not in self._from_hooks:
+                self._from_hooks[kind] = list(self._call_hooks(kind))
+            found = [*self._from_hooks[kind], *self._registered.values()]
+        # One factory that arrives by two routes is no clash, and keeps its first origin.
+        distinct: dict[tuple[str, str, int], Plugin] = {}
+        for plugin in found:
+            distinct.setdefault((plugin.kind, plugin.name, id(plugin.factory)), plugin)
+        return [plugin for plugin in distinct.values() if plugin.kind == kind]
+
+    def local_plugins(self) -> list[Plugin]:
+        """Return the plugins that a new process would not find by itself."""
+        if not (self.sources or self._registered or self.overrides):
+            return []
+        found = {(kind, one.name): one for kind in HOOK_OF_KIND for one in self.plugins(kind)}
+        for key in list(self.overrides):
+            with suppress(PluginError):
+                found[key] = self.find(*key)
+        return [plugin for plugin in found.values() if plugin.provider.source != "package"]
 
     def clashes(self, kind: str) -> dict[str, str]:
-        """For each name that several plugins offer, what to tell the user."""
+        """Return a message for each name that several plugins of a kind have."""
         providers: dict[str, list[Provider]] = {}
-        for offer in self.offers(kind):
-            providers.setdefault(offer.name, []).append(offer.provider)
+        for plugin in self.plugins(kind):
+            providers.setdefault(plugin.name, []).append(plugin.provider)
         return {name: _clash(kind, name, own) for name, own in providers.items() if own[1:]}
 
-    def has(self, kind: str, name: str) -> bool:
-        given = (kind, name) in self._on_trial or (kind, name) in self._received
-        return given or any(offer.name == name for offer in self.offers(kind))
-
-    def find(self, kind: str, name: str) -> Offer:
-        if (kind, name) in self._on_trial:
-            return self._on_trial[kind, name]
+    def find(self, kind: str, name: str, if_missing: str = "") -> Plugin:
+        """Return the one plugin of this name. `if_missing` replaces the usual error message."""
         with self._lock:
-            if received := self._received.get((kind, name)):
-                offer = self._received[kind, name] = received() if callable(received) else received
-                return offer
+            if override := self.overrides.get((kind, name)):
+                return override()
         if clash := self.clashes(kind).get(name):
             raise PluginError(clash)
-        offers = {offer.name: offer for offer in self.offers(kind)}
-        if name not in offers:
+        plugins = {plugin.name: plugin for plugin in self.plugins(kind)}
+        if name not in plugins:
             message = (
-                f"There is no {kind} named {name!r}.{did_you_mean(name, offers)} "
-                f"Available: {', '.join(sorted(offers))}."
+                f"There is no {kind} named {name!r}.{did_you_mean(name, plugins)} "
+                f"Available: {', '.join(sorted(plugins))}."
             )
             if multiprocessing.parent_process():
                 message += " In a worker, call so.register or so.load_plugin inside its function."
-            raise PluginError(" ".join([message, *self.failure_messages()]))
-        return offers[name]
+            raise PluginError(" ".join([if_missing or message, *self.failure_messages()]))
+        return plugins[name]
 
     def failure_messages(self) -> list[str]:
-        return [_failed(label, why) for label, why in self.failures.items()]
-
-    def create(self, kind: str, name: str, /, **options: Any) -> Any:
-        return self.find(kind, name).create(**options)
+        return [_FAILED.format(label, why) for label, why in self.failures.items()]
 
     def _discover(self) -> None:
-        if self._discovered:
-            return
+        """Import the modules that installed packages name as entry points."""
         self._discovered = True
         for point in entry_points(group=PROJECT):
             origin = point.dist.name if point.dist else point.value
@@ -161,7 +154,7 @@ class Registry:
 
     @contextmanager
     def _importing(self, label: str, provider: Provider) -> Iterator[None]:
-        """Replace all that the module offered; if it fails, it offers nothing."""
+        """Replace all plugins of a module. If its import fails, it has none."""
         self._forget(label)
         self._providers[label] = provider
         outer, self._running = self._running, label
@@ -172,15 +165,16 @@ class Registry:
             self.failures[label] = _describe(error, label)
         finally:
             self._running = outer
-            self._offers.clear()
+            self._from_hooks.clear()
 
     def _forget(self, label: str) -> None:
         if self._manager.has_plugin(label):
             self._manager.unregister(name=label)
         self.failures.pop(label, None)
-        self._registered = {key: o for key, o in self._registered.items() if key[0] != label}
+        self._registered = {key: one for key, one in self._registered.items() if key[0] != label}
 
     def _add(self, module: object, label: str) -> None:
+        """Register a module's hooks, and catch the slips that would silently leave one out."""
         self._manager.register(module, name=label)
         hooks = [caller.name for caller in self._manager.get_hookcallers(module) or []]
         known = ", ".join(HOOK_OF_KIND.values())
@@ -192,9 +186,8 @@ class Registry:
         if not hooks and not any(key[0] == label for key in self._registered):
             raise PluginError(f"it offers nothing; define one of {known} under @so.hookimpl")
 
-    def _collect(self, kind: str) -> list[Offer]:
-        offers = []
-        # Called one by one, so that a failure is pinned on its plugin and spares the others.
+    def _call_hooks(self, kind: str) -> Iterator[Plugin]:
+        """Call the hooks one by one, so that a failure names its module and spares the others."""
         for hook in getattr(self._manager.hook, HOOK_OF_KIND[kind]).get_hookimpls():
             label = hook.plugin_name
             try:
@@ -202,10 +195,9 @@ class Registry:
                     raise PluginError(
                         f"it returned {type(factories).__name__}, not a dict of names and factories"
                     )
-                offers += [Offer(kind, *pair, self._providers[label]) for pair in factories.items()]
+                yield from [Plugin(kind, *one, self._providers[label]) for one in factories.items()]
             except (Exception, SystemExit) as error:
                 self.failures[label] = f"{HOOK_OF_KIND[kind]}: {_describe(error, label)}"
-        return offers
 
 
 def _check_kind(kind: str) -> None:
@@ -219,7 +211,7 @@ def _checksum(content: bytes) -> str:
 
 def _clash(kind: str, name: str, providers: list[Provider]) -> str:
     origins = " and ".join(provider.origin for provider in providers)
-    restart = " What so.register offers lasts until Python restarts." * (_NOTEBOOK in providers)
+    restart = " What so.register offers lasts until Python restarts." * (NOTEBOOK in providers)
     return (
         f"The {kind} {name!r} is offered by {'each of' if providers[2:] else 'both'} {origins}. "
         f"Rename or remove all but one.{restart}"
@@ -227,6 +219,7 @@ def _clash(kind: str, name: str, providers: list[Provider]) -> str:
 
 
 def _describe(error: BaseException, file: str) -> str:
+    """Describe an error in one clause, with the line of `file` on which it arose."""
     if isinstance(error, PluginError):
         return str(error).rstrip(".")
     lines = [at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == file]
@@ -234,19 +227,20 @@ def _describe(error: BaseException, file: str) -> str:
     return f"{type(error).__name__}: {' '.join(str(error).split())}{where}"
 
 
-def _failed(label: str, why: str) -> str:
-    return f"The plugin {label} failed to load ({why})."
-
-
 registry = Registry()
 register = registry.register
 
 
 def load_plugin(path: str | PathLike[str]) -> None:
-    """Offer the plugins of a ``.py`` file in this process, as ``plugins:`` does in a config.
+    """Make the plugins of a file available in this process, as ``plugins:`` does in a config.
 
     Loading the file again picks up edits. A file that fails to load raises a `PluginError`.
+
+    Parameters
+    ----------
+    path
+        A ``.py`` file that defines hooks or calls `register`.
     """
     label = registry.load_file(path)
     if label in registry.failures:
-        raise PluginError(_failed(label, registry.failures[label]))
+        raise PluginError(_FAILED.format(label, registry.failures[label]))

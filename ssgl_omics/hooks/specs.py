@@ -22,19 +22,19 @@ HOOK_OF_KIND = {
 
 @hookspec
 def ssgl_bases() -> Factories:  # type: ignore[empty-body]
-    """Offer bases: ``factory(df=..., **options)`` gives a `Basis`."""
+    """Provide bases: ``factory(df=..., **options)`` gives a `Basis`."""
 
 
 @hookspec
 def ssgl_filters() -> Factories:  # type: ignore[empty-body]
-    """Offer probe filters: ``factory(**options)`` gives a `Filter`."""
+    """Provide probe filters: ``factory(**options)`` gives a `Filter`."""
 
 
 @hookspec
 def ssgl_orthonormalizers() -> Factories:  # type: ignore[empty-body]
-    """Offer orthonormalizers: ``factory(**options)`` gives an `Orthonormalizer`."""
+    """Provide orthonormalizers: ``factory(**options)`` gives an `Orthonormalizer`."""
 
 
 @hookspec
 def ssgl_enrichers() -> Factories:  # type: ignore[empty-body]
-    """Offer enrichment analyses: ``factory(**options)`` gives an `Enricher`."""
+    """Provide enrichment analyses: ``factory(**options)`` gives an `Enricher`."""

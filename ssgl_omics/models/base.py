@@ -13,7 +13,7 @@ from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.families import family_named
 from ssgl_omics.findings import announce
-from ssgl_omics.hooks.parcel import pack, unpack
+from ssgl_omics.hooks.workers import plugins_for_workers, receive_plugins
 from ssgl_omics.models import checks
 from ssgl_omics.models.importances import Importances
 from ssgl_omics.models.new_samples import check_follow_up, check_inputs
@@ -55,11 +55,13 @@ class GroupRegressor(Importances, RegressorMixin, BaseEstimator):
     def __getstate__(self) -> dict[str, Any]:
         used = {"basis": getattr(self.groups, "basis", ""), "orthonormalizer": self.orthonormalizer}
         # A grid search names its plugins only once the unfitted estimator is in the worker.
-        parcel = pack(lambda kind, name: used[kind] == name or "predictor_" not in vars(self))
-        return super().__getstate__() | ({"_plugins": parcel} if parcel else {})
+        sent = plugins_for_workers(
+            lambda kind, name: used[kind] == name or "predictor_" not in vars(self)
+        )
+        return super().__getstate__() | ({"_plugins": sent} if sent else {})
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        unpack(state.pop("_plugins", None))
+        receive_plugins(state.pop("_plugins", None))
         super().__setstate__(state)
 
     def predict(self, X: Any, offset: Any = None) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""When two spellings name one gene. Reading, fitting, predicting and enrichment all ask here."""
+"""Decides when two spellings name one gene, for reading, fitting, predicting and enrichment."""
 
 import re
 from collections import defaultdict
@@ -6,11 +6,12 @@ from collections.abc import Callable, Hashable, Iterable
 
 SEVERAL_GENES = "///"
 NO_NAME = ("", "-", "---", ".", "?")
-MAYBE_NO_NAME = ("NA", "N/A", "NaN", "nan", "None")  # NA and nan are also genes of the fly
+MAYBE_NO_NAME = ("NA", "N/A", "NaN", "nan", "None")  # NA and nan are also genes of the fly.
 
 _ENSEMBL = r"ENS[A-Z]*[GTP]\d{11}"
 _VERSION = r"\.\d+(?:_\d+)?"
-# Only these: AC0001.1 and AC0001.2 are two genes, and AT1G01010.1 is one of a gene's transcripts.
+# Only Ensembl and RefSeq ids have versions. AC0001.1 and AC0001.2 are two genes, and AT1G01010.1 is
+# one of a gene's transcripts.
 _ACCESSION = re.compile(rf"({_ENSEMBL}|[NX][MRP]_\d+)(?:{_VERSION})?(_PAR_Y)?", re.IGNORECASE)
 _AS_FLOAT = re.compile(r"(\d+)\.0")
 _MONTH = "(mar|mrz|mär|sept?|dec|dez|oct|okt|nov|feb|apr)"
@@ -32,7 +33,8 @@ _SYMBOL_WITH_ID = [
     )
 ]
 _ONE_WORD = re.compile(r"[A-Za-z0-9.-]*")
-_TAGGED = re.compile(r"(?<![^|])(gi|sp|tr|ref|gb|emb|dbj|lcl|gnl)\|")  # as in sp|P04637|P53_HUMAN
+# A FASTA header puts the database before an id, as in sp|P04637|P53_HUMAN.
+_TAGGED = re.compile(r"(?<![^|])(gi|sp|tr|ref|gb|emb|dbj|lcl|gnl)\|")
 _LISTED = re.compile(r"([^\s,;]+( ?[,;] ?\d*[A-Za-z][^\s,;]*)+|\d+( ?[,;] ?\d+)+)[,;]?")
 _ENDING = re.compile(r"(.*[A-Za-z].*|\d+(?=-))([-.])([1-9]\d*)")
 # The nomenclature itself numbers the members of these families after a hyphen.
@@ -42,31 +44,32 @@ Spelling = Callable[[str], str]
 
 
 def unfloated(name: str) -> str:
-    """Without the ``.0`` that a column with gaps gives a number."""
+    """Return `name` without the ``.0`` that a number gets in a column with gaps."""
     return found[1] if (found := _AS_FLOAT.fullmatch(name)) else name
 
 
 def plain(name: str) -> str:
-    """Also without an accession's version."""
+    """Return `name` without an accession's version or a number's ``.0``."""
     return found[1] if (found := _ACCESSION.fullmatch(name)) else unfloated(name)
 
 
 def loose(name: str) -> str:
+    """Return the `plain` spelling in lower case."""
     return plain(name).casefold()
 
 
 def is_accession(name: str) -> bool:
-    """Whether it is an Ensembl or RefSeq id."""
+    """Return whether `name` is an Ensembl or RefSeq id."""
     return bool(_ACCESSION.fullmatch(name))
 
 
 def is_damaged(name: str) -> bool:
-    """Whether a spreadsheet made it a date or a rounded number, which several genes can become."""
+    """Return whether a spreadsheet made `name` a date or a rounded number, which is ambiguous."""
     return bool(_DAMAGED.fullmatch(name))
 
 
 def symbol_and_id(cell: str) -> tuple[str, str] | None:
-    """The halves of ``TP53 (7157)``, ``TP53|7157`` or ``ENSG00000141510_TP53``."""
+    """Return the symbol and id of ``TP53 (7157)``, ``TP53|7157`` or ``ENSG00000141510_TP53``."""
     if not _ONE_WORD.fullmatch(cell):
         for form in _SYMBOL_WITH_ID:
             if (found := form.fullmatch(cell)) and not is_accession(found["symbol"]):
@@ -75,7 +78,10 @@ def symbol_and_id(cell: str) -> tuple[str, str] | None:
 
 
 def listed_genes(cell: str) -> list[str]:
-    """The genes of ``A /// B``, ``A|B``, ``A;B`` or ``A, B``. ``PIP2;1`` and ``A|7157`` are one."""
+    """Return the genes of ``A /// B``, ``A|B``, ``A;B`` or ``A, B``.
+
+    ``PIP2;1`` and ``A|7157`` each name one gene.
+    """
     if _ONE_WORD.fullmatch(cell) or is_damaged(cell) or symbol_and_id(cell) or _TAGGED.match(cell):
         return [cell] if cell else []
     if SEVERAL_GENES in cell:
@@ -89,7 +95,7 @@ def listed_genes(cell: str) -> list[str]:
 
 
 def names_in(cell: str) -> list[str]:
-    """Every symbol and id of every gene that the cell lists."""
+    """Return every symbol and id of every gene that the cell lists."""
     if _ONE_WORD.fullmatch(cell):
         return [cell] if cell else []
     genes = listed_genes(cell)
@@ -98,7 +104,7 @@ def names_in(cell: str) -> list[str]:
 
 
 def renamed_repeats(names: Iterable[str]) -> dict[str, str]:
-    """The names that look like repeats made unique (``A-1``, R's ``A.1``), and what each was.
+    """Return the former name of each repeat that seems made unique, as ``A-1`` or R's ``A.1``.
 
     The bare name must be there too, and the endings must count up from 1.
     """
@@ -127,16 +133,16 @@ def match_features(wanted: Iterable[str], available: Iterable[str]) -> dict[str,
     matches: dict[str, str] = {}
     left, free = ours, theirs
     for key in (str, _feature, _any_case, _as_in_r, _id_half, _symbol_half):
-        asked, offered = _grouped(left, key), _grouped(free, key)
+        wanted_by_key, available_by_key = _grouped(left, key), _grouped(free, key)
         settled, taken = set[str](), set[str]()
-        for shared in asked.keys() & offered.keys():
-            (one, *rivals), (other, *others) = asked[shared], offered[shared]
+        for shared in wanted_by_key.keys() & available_by_key.keys():
+            (one, *rivals), (other, *others) = wanted_by_key[shared], available_by_key[shared]
             if key is _symbol_half and symbol_and_id(str(one)) and symbol_and_id(str(other)):
-                continue  # their ids differ
+                continue  # Their symbols agree, but their ids do not.
             if not rivals and not others:
                 matches[one] = other
-            settled.update(asked[shared])
-            taken.update(offered[shared])
+            settled.update(wanted_by_key[shared])
+            taken.update(available_by_key[shared])
         left = [name for name in left if name not in settled and not is_damaged(str(name))]
         if not left:
             break
@@ -162,7 +168,7 @@ def _any_case(cell: str) -> frozenset[str]:
 
 
 def _as_in_r(cell: str) -> str:
-    """R reads ``HLA-A`` as ``HLA.A``, and ``1007_s_at`` as ``X1007_s_at``."""
+    """Spell a name as R does, with ``HLA-A`` as ``HLA.A`` and ``1007_s_at`` as ``X1007_s_at``."""
     return "X" * (cell[:1].isdecimal() and not cell.isdecimal()) + re.sub(r"\W", ".", cell)
 
 

@@ -16,7 +16,7 @@ _LOW_OVERLAP = 0.25
 
 
 class KnownGenes(dict[str, str]):
-    """Each name of a gene, and that gene. The `synonyms` among them are a last resort."""
+    """Maps each name to its gene, and keeps the `synonyms` apart, since they are a last resort."""
 
     def __init__(self, names: Mapping[str, str], synonyms: Mapping[str, str]) -> None:
         super().__init__({**names, **synonyms})
@@ -24,7 +24,10 @@ class KnownGenes(dict[str, str]):
 
 
 class GeneIndex:
-    """`known` maps each symbol and id to its gene, and `spell` says which spellings are one."""
+    """Finds genes by name.
+
+    `known` maps each symbol and id to its gene. Two names match if `spell` makes them equal.
+    """
 
     def __init__(self, known: Mapping[str, str], spell: Spelling) -> None:
         self._known, self._spell = known, spell
@@ -33,7 +36,7 @@ class GeneIndex:
             self._genes.setdefault(spell(name), set()).add(gene)
 
     def genes_in(self, cell: str) -> set[str]:
-        """The known genes that a cell names. In ``SYMBOL (id)`` the id decides, if it is known."""
+        """Return the known genes that a cell names. In ``SYMBOL (id)``, a known id decides."""
         if not cell:
             return set()
         if whole := self._find(cell):

@@ -1,4 +1,4 @@
-"""`check_basis`."""
+"""The conformance check for bases."""
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
@@ -15,12 +15,11 @@ from ssgl_omics.testing._trial import (
     N_SAMPLES,
     ORDINARY,
     Trial,
-    same,
-    saved_and_read,
     trial_of,
     varying_probes,
 )
 
+_GUARD = "Guard divisions by a spread or a knot distance of zero, and logarithms and roots."
 _KEEP_IN_STATE = "Return all that fit learns in the state, and keep nothing on self or in globals."
 
 
@@ -49,7 +48,7 @@ def check_basis(
         raise InputError("df is empty, so nothing would be checked. Give at least one value.")
     with trial_of("basis", basis) as trial:
         for one in choices:
-            for check in (_each_probe, _repeatable, _samples_apart, _probes_apart, _saving):
+            for check in (_check_each_probe, _check_independence, _check_saving):
                 check(trial, CheckedBasis(trial.name, one, dict(options or {})))
 
 
@@ -65,24 +64,25 @@ def _table(seed: int = 0) -> np.ndarray:
 
 
 def _held_out(x: np.ndarray) -> np.ndarray:
-    """Values between the training values, and beyond them on both sides."""
+    """Return values between the training values, and beyond them on both sides."""
     low, high = x.min(axis=0), x.max(axis=0)
     inside = low + np.outer([0.13, 0.5, 0.77, 0.9], high - low)
     return np.vstack([inside, x[:3], low - 0.5, high + 0.5, low - 10, high + 10])
 
 
-def _each_probe(trial: Trial, basis: CheckedBasis) -> None:
+def _check_each_probe(trial: Trial, basis: CheckedBasis) -> None:
+    """Every sort of probe gets the same number of finite terms, also outside its training range."""
     widths: dict[int, str] = {}
     for case, values in _probes().items():
         x, where = values[:, None], f"at df={basis.df} with {case}"
-        fix = "Guard divisions by a spread or a knot distance of zero, and logarithms and roots."
-        with trial.given(where, "" if case == ORDINARY else fix):
-            state = basis.fit(x)
-            terms = basis.transform(x, state)
+        fix = "" if case == ORDINARY else _GUARD
+        state = trial.run(where, fix, basis.fit, x)
+        terms = trial.run(where, fix, basis.transform, x, state)
         fix = "Held-out samples have such values: clip them to the range, or extend the curves."
-        with trial.given(f"{where}, outside its training range", fix):
-            widths.setdefault(terms.shape[2], case)
-            widths.setdefault(basis.transform(_held_out(x), state).shape[2], "held-out samples")
+        outside = f"{where}, outside its training range"
+        held_out = trial.run(outside, fix, basis.transform, _held_out(x), state)
+        widths.setdefault(terms.shape[2], case)
+        widths.setdefault(held_out.shape[2], "held-out samples")
         trial.require(
             len(widths) == 1,
             f"at df={basis.df} it gives "
@@ -96,74 +96,64 @@ def _each_probe(trial: Trial, basis: CheckedBasis) -> None:
         )
 
 
-def _repeatable(trial: Trial, basis: CheckedBasis) -> None:
+def _check_independence(trial: Trial, basis: CheckedBasis) -> None:
+    """A sample's terms depend on no chance, earlier call, other held-out sample or other probe."""
     x = _table()
-    with trial.given(f"at df={basis.df} with {x.shape[1]} probes at once"):
-        state = basis.fit(x)
-        learned = deepcopy(state)
-        terms = basis.transform(x, state).copy()
+    where = f"at df={basis.df} with {x.shape[1]} probes at once"
+    state, new = trial.run(where, "", basis.fit, x), np.vstack([_held_out(x), x])
+    used = deepcopy(state)
+    terms = trial.run(where, "", basis.transform, new, used)
     trial.require(
-        state.keys() == learned.keys()
-        and all(np.array_equal(state[key], learned[key], equal_nan=True) for key in state),
+        used.keys() == state.keys()
+        and all(np.array_equal(used[key], state[key], equal_nan=True) for key in state),
         "transform changes the state",
         "Copy an array of the state before you write to it.",
     )
-    trial.require(
-        same(terms, basis.transform(x, basis.fit(x))),
+    trial.require_same(
+        terms,
+        basis.transform(new, basis.fit(x)),
         "two fits to the same values give different terms",
         "Draw random numbers from a generator that each call seeds anew.",
     )
     basis.fit(_table(seed=1) + 1)
-    trial.require(
-        same(terms, basis.transform(x, learned)),
-        "fitting other samples changes the terms of an earlier fit, so folds would mix",
-        _KEEP_IN_STATE,
-    )
+    problem = "fitting other samples changes the terms of an earlier fit, so folds would mix"
+    trial.require_same(terms, basis.transform(new, state), problem, _KEEP_IN_STATE)
 
-
-def _samples_apart(trial: Trial, basis: CheckedBasis) -> None:
-    x = _table()
-    state, new = basis.fit(x), _held_out(x)
-    together = basis.transform(new, state).copy()
     fix = "Learn means, ranges and knots in fit, and let transform treat each sample by itself."
-    for rows in [slice(0, 4), slice(None, None, -1), *(slice(i, i + 1) for i in range(len(new)))]:
-        with trial.given(f"with {len(new[rows])} of the held-out samples", fix):
-            apart = basis.transform(new[rows], state)
-        trial.require(
-            same(apart, together[rows]),
+    for rows in [slice(0, 4), slice(None, None, -1), *([i] for i in range(len(new) - len(x)))]:
+        where = f"with {len(new[rows])} of the held-out samples"
+        trial.require_same(
+            trial.run(where, fix, basis.transform, new[rows], state),
+            terms[rows],
             "a held-out sample's terms depend on the other held-out samples",
             fix,
         )
 
-
-def _probes_apart(trial: Trial, basis: CheckedBasis) -> None:
-    x = _table()
-    state, new = basis.fit(x), _held_out(x)
-    together = basis.transform(new, state).copy()
     fix = "Probes come in batches, and a model keeps only a few: reduce over axis 0 alone."
+    where = "with only some of the fitted probes"
     for columns in [[2, 0], *([j] for j in range(x.shape[1]))]:
-        kept = {key: rows[columns] for key, rows in state.items()}
-        for own in (kept, basis.fit(x[:, columns])):
-            with trial.given("with only some of the fitted probes", fix):
-                apart = basis.transform(new[:, columns], own)
-            trial.require(
-                same(apart, together[:, columns]), "a probe's terms depend on the other probes", fix
+        for own in {key: value[columns] for key, value in state.items()}, basis.fit(x[:, columns]):
+            trial.require_same(
+                trial.run(where, fix, basis.transform, new[:, columns], own),
+                terms[:, columns],
+                "a probe's terms depend on the other probes",
+                fix,
             )
 
 
-def _saving(trial: Trial, basis: CheckedBasis) -> None:
+def _check_saving(trial: Trial, basis: CheckedBasis) -> None:
+    """The state and the options alone give the same terms, also after an h5ad file."""
     x = _table()
     curves = Curves.learn(list(_probes()), np.arange(x.shape[1]), basis, x.T)
     new = _held_out(x).T
-    before = curves.expand(new).copy()
-    with trial.given("when a new instance got the state", _KEEP_IN_STATE):
-        anew = replace(curves, basis=replace(basis)).expand(new)
-    trial.require(
-        same(before, anew), "a new instance gives other terms from the same state", _KEEP_IN_STATE
+    before, anew = curves.expand(new).copy(), replace(curves, basis=replace(basis))
+    trial.require_same(
+        before,
+        trial.run("when a new instance got the state", _KEEP_IN_STATE, anew.expand, new),
+        "a new instance gives other terms from the same state",
+        _KEEP_IN_STATE,
     )
     fix = "Take only options that JSON keeps as they are: numbers, text, lists and dicts."
-    with trial.saving("it", fix):
-        read = Terms.from_arrays(saved_and_read(curves.to_arrays()))
-    with trial.given("after saving in an h5ad file", fix):
-        after = read.expand(new)
-    trial.require(same(before, after), "its terms change after saving in an h5ad file", fix)
+    read = Terms.from_arrays(trial.saved_and_read("it", fix, curves.to_arrays))
+    after = trial.run("after saving in an h5ad file", fix, read.expand, new)
+    trial.require_same(before, after, "its terms change after saving in an h5ad file", fix)

@@ -1,4 +1,4 @@
-"""`check_enricher`."""
+"""The conformance check for enrichers."""
 
 from collections.abc import Mapping, Set
 from typing import Any
@@ -9,9 +9,9 @@ import pandas as pd
 from ssgl_omics.hooks.enricher import CheckedEnricher
 from ssgl_omics.hooks.specs import Factory
 from ssgl_omics.results.storable import storable
-from ssgl_omics.testing._trial import Trial, same, saved_and_read, trial_of
+from ssgl_omics.testing._trial import Trial, trial_of
 
-_MOST_GENES = 2000  # keeps the check quick on a whole genome's annotations
+_MOST_GENES = 2000  # This keeps the check quick on a whole genome's annotations.
 
 
 def check_enricher(enricher: str | Factory, *, options: Mapping[str, Any] | None = None) -> None:
@@ -38,8 +38,7 @@ def check_enricher(enricher: str | Factory, *, options: Mapping[str, Any] | None
         )
         cases, tables = _cases(genes), {}
         for case, (study, universe) in cases.items():
-            with trial.given(f"with {case}"):
-                tables[case] = plugin.test(study, universe)
+            tables[case] = trial.run(f"with {case}", "", plugin.test, study, universe)
             _check_table(trial, case, tables[case], study, universe)
         trial.require(
             any(len(table) for table in tables.values()),
@@ -48,17 +47,28 @@ def check_enricher(enricher: str | Factory, *, options: Mapping[str, Any] | None
         )
         fresh = CheckedEnricher(trial.name, options or {})
         for case in reversed(cases):
-            trial.require(
-                _same_table(tables[case], fresh.test(*cases[case])),
+            both = [
+                table.set_index(["namespace", "term"])
+                for table in (tables[case], fresh.test(*cases[case]))
+            ]
+            # A term that only one table has gets NaN in the other, which equals nothing.
+            one, other = both[0].select_dtypes("number").align(both[1].select_dtypes("number"))
+            trial.require_same(
+                one.to_numpy(float),
+                other.to_numpy(float),
                 f"its table for {case} depends on the earlier tests, or on chance",
                 "Change nothing on self in test, and seed random numbers anew in each call.",
             )
         table = max(tables.values(), key=len)
-        with trial.saving("its table", "Keep control characters out of its text."):
-            saved_and_read(storable(table.assign(genes=table["genes"].map(", ".join))))
+        trial.saved_and_read(
+            "its table",
+            "Keep control characters out of its text.",
+            lambda: storable(table.assign(genes=table["genes"].map(", ".join))),
+        )
 
 
 def _cases(genes: list[str]) -> dict[str, tuple[set[str], set[str]]]:
+    """Return pairs of a study and a universe, by their description."""
     drawn = [genes[at] for at in np.random.default_rng(0).permutation(len(genes))[:_MOST_GENES]]
     half, few = len(drawn) // 2, max(2, len(drawn) // 10)
     return {
@@ -103,9 +113,3 @@ def _check_table(
         f"with {case}, its counts are not those of a study within a universe",
         "Cut each term down to `universe` before you count its hits there and in `study`.",
     )
-
-
-def _same_table(one: pd.DataFrame, other: pd.DataFrame) -> bool:
-    one, other = (table.sort_values(["namespace", "term"]) for table in (one, other))
-    numbers = [table.select_dtypes("number").to_numpy(float) for table in (one, other)]
-    return list(one["term"]) == list(other["term"]) and same(*numbers)

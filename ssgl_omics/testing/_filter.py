@@ -1,4 +1,4 @@
-"""`check_filter`."""
+"""The conformance check for filters."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from ssgl_omics.hooks.filter import CheckedFilter
 from ssgl_omics.hooks.specs import Factory
-from ssgl_omics.testing._trial import KEEP_NOTHING, ORDINARY, same, trial_of, varying_probes
+from ssgl_omics.testing._trial import KEEP_NOTHING, ORDINARY, trial_of, varying_probes
 
 
 def check_filter(filter: str | Factory, *, options: Mapping[str, Any] | None = None) -> None:
@@ -31,21 +31,21 @@ def check_filter(filter: str | Factory, *, options: Mapping[str, Any] | None = N
         alone = np.empty(len(probes))
         fix = "Leave NaN out, as np.nanvar does, and guard divisions by zero and logarithms."
         for j, case in enumerate(probes):
-            with trial.given(f"with {case}", "" if case == ORDINARY else fix):
-                alone[j] = CheckedFilter(trial.name, options).score(x[:, [j]])[0]
+            score = CheckedFilter(trial.name, options).score
+            alone[j] = trial.run(f"with {case}", "" if case == ORDINARY else fix, score, x[:, [j]])[
+                0
+            ]
             trial.require(np.isfinite(alone[j]), f"it gives an infinite score to {case}", fix)
         plugin = CheckedFilter(trial.name, options)
-        with trial.given(f"with {len(probes)} probes at once"):
-            together = plugin.score(x).copy()
-            plugin.score(x[::-1, :3] * 2)
-            again = plugin.score(x)
-        trial.require(
-            same(together, again),
-            "the same probes get other scores in a later call",
-            KEEP_NOTHING,
+        together, _, again = (
+            trial.run(f"with {batch.shape[1]} probes at once", "", plugin.score, batch)
+            for batch in (x, x[::-1, :3] * 2, x)
         )
-        trial.require(
-            same(alone, together),
+        problem = "the same probes get other scores in a later call"
+        trial.require_same(together, again, problem, KEEP_NOTHING)
+        trial.require_same(
+            alone,
+            together,
             "a probe's score depends on the other probes",
             "Probes come in batches: reduce over axis 0 alone, and neither rank nor rescale.",
         )

@@ -1,10 +1,10 @@
-"""`check_orthonormalizer`."""
+"""The conformance check for orthonormalizers."""
 
 import numpy as np
 
 from ssgl_omics.hooks.orthonormalizer import CheckedOrthonormalizer
 from ssgl_omics.hooks.specs import Factory
-from ssgl_omics.testing._trial import KEEP_NOTHING, N_SAMPLES, Trial, same, trial_of
+from ssgl_omics.testing._trial import KEEP_NOTHING, N_SAMPLES, Trial, trial_of
 
 _ORDINARY = "independent terms"
 _DROP = "Give a direction with a standard deviation under about 1e-7 a column of zeros."
@@ -25,29 +25,29 @@ def check_orthonormalizer(orthonormalizer: str | Factory) -> None:
     with trial_of("orthonormalizer", orthonormalizer) as trial:
         groups, alone = _groups(), {}
         for case, block in groups.items():
-            with trial.given(f"with {case}", "" if case == _ORDINARY else _DROP):
-                alone[case] = CheckedOrthonormalizer(trial.name)(block[None])[0].copy()
+            plugin, fix = CheckedOrthonormalizer(trial.name), "" if case == _ORDINARY else _DROP
+            alone[case] = trial.run(f"with {case}", fix, plugin, block[None])[0]
             _check_columns(trial, case, block, alone[case])
         cases = [case for case, block in groups.items() if block.shape == groups[_ORDINARY].shape]
         blocks = np.stack([groups[case] for case in cases])
-        plugin = CheckedOrthonormalizer(trial.name)
-        with trial.given(f"with {len(cases)} groups at once"):
-            together = plugin(blocks).copy()
-            again = plugin(blocks)
-        trial.require(
-            same(together, again),
+        plugin, where = CheckedOrthonormalizer(trial.name), f"with {len(cases)} groups at once"
+        together = trial.run(where, "", plugin, blocks)
+        trial.require_same(
+            together,
+            trial.run(where, "", plugin, blocks),
             "the same groups get other matrices in a later call",
             KEEP_NOTHING,
         )
-        for case, block, maps in zip(cases, blocks, together, strict=True):
-            trial.require(
-                same(block @ maps, block @ alone[case]),
-                "a group's matrix depends on the other groups",
-                "Groups come in batches: compute T[g] from blocks[g] alone.",
-            )
+        trial.require_same(
+            blocks @ together,
+            blocks @ np.stack([alone[case] for case in cases]),
+            "a group's matrix depends on the other groups",
+            "Groups come in batches: compute T[g] from blocks[g] alone.",
+        )
 
 
 def _groups() -> dict[str, np.ndarray]:
+    """Return standardized blocks of shape (samples, terms), by their description."""
     rng = np.random.default_rng(0)
     a, b, c, d = rng.normal(size=(4, N_SAMPLES))
     zero = np.zeros(N_SAMPLES)
@@ -74,13 +74,15 @@ def _standardized(block: np.ndarray) -> np.ndarray:
 def _check_columns(trial: Trial, case: str, block: np.ndarray, maps: np.ndarray) -> None:
     columns = block @ maps[:, maps.any(axis=0)]
     gram = columns.T @ columns / len(block)
-    trial.require(
-        same(gram, np.eye(len(gram))),
+    trial.require_same(
+        gram,
+        np.eye(len(gram)),
         f"with {case}, the columns of blocks[g] @ T[g] are not orthogonal with variance 1",
         f"Scale so that Z.T @ Z / n_samples is the identity. {_DROP}",
     )
-    trial.require(
-        same(columns @ (columns.T @ block) / len(block), block),
+    trial.require_same(
+        columns @ (columns.T @ block) / len(block),
+        block,
         f"with {case}, it loses a direction that the terms span",
         "Keep every direction with a standard deviation above about 1e-7.",
     )

@@ -1,70 +1,80 @@
-"""What the checks share: the plugin on trial, awkward probes, and a trip through an h5ad file."""
+"""What the conformance checks share: ways to test a plugin, and awkward probes to test it on."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from unittest.mock import patch
 
 import anndata
 import numpy as np
 
 from ssgl_omics.errors import PluginError
-from ssgl_omics.hooks.faults import Accountable
-from ssgl_omics.hooks.registry import registry
+from ssgl_omics.hooks.plugin import Checked, Plugin
+from ssgl_omics.hooks.registry import NOTEBOOK, registry
 from ssgl_omics.hooks.specs import Factory
 
 N_SAMPLES = 41
 ORDINARY = "an ordinary probe"
 KEEP_NOTHING = "Keep nothing between calls, and use no unseeded random numbers."
-_TOLERANCE = 1e-6  # leaves room for a plugin that computes in single precision
+_TOLERANCE = 1e-6  # This leaves room for a plugin that computes in single precision.
 
 
 @dataclass(frozen=True)
-class Trial(Accountable):
+class Trial(Checked):
+    """The test of one plugin."""
+
     kind: str
     name: str
 
-    def require(self, holds: object, problem: str, fix: str) -> None:
-        if not holds:
-            raise self.fault(problem, fix)
-
-    @contextmanager
-    def given(self, case: str, fix: str = "") -> Iterator[None]:
-        """Add the input to a fault that the core's own checks find."""
+    def run(self, case: str, fix: str, call: Callable[..., Any], *arguments: Any) -> Any:
+        """Return a copy of what `call` returns. If it finds a fault, add the `case` and a `fix`."""
         try:
-            yield
+            return deepcopy(call(*arguments))
         except PluginError as error:
             raise PluginError(f"{error} This happened {case}. {fix}".strip()) from error
 
-    @contextmanager
-    def saving(self, what: str, fix: str) -> Iterator[None]:
-        try:
-            yield
-        except (TypeError, ValueError, RecursionError) as error:
-            raise self.fault(f"{what} cannot be saved in an h5ad file ({error})", fix) from error
+    def require_same(self, one: np.ndarray, other: np.ndarray, problem: str, fix: str) -> None:
+        self.require(
+            one.shape == other.shape and np.allclose(one, other, _TOLERANCE, _TOLERANCE),
+            problem,
+            fix,
+        )
+
+    def saved_and_read(self, what: str, fix: str, stored: Callable[[], Any]) -> Any:
+        """Write what `stored` returns to an h5ad file, and return it as it comes back."""
+        with TemporaryDirectory() as folder:
+            file = Path(folder) / "trial.h5ad"
+            try:
+                anndata.AnnData(uns={"stored": stored()}).write_h5ad(file)
+                return anndata.read_h5ad(file).uns["stored"]
+            except (TypeError, ValueError, RecursionError) as error:
+                raise self.fault(
+                    f"{what} cannot be saved in an h5ad file ({error})", fix
+                ) from error
 
 
 @contextmanager
 def trial_of(kind: str, plugin: str | Factory) -> Iterator[Trial]:
-    """Make a factory known by name, so that it is used exactly as in an analysis."""
+    """Make a factory known by name for a while, so that it is used exactly as in an analysis."""
     if isinstance(plugin, str):
-        registry.find(kind, plugin)
-        yield Trial(kind, plugin)
+        found = registry.find(kind, plugin)
     elif callable(plugin):
-        name = getattr(plugin, "__name__", type(plugin).__name__)
-        with registry.trying(kind, name, plugin):
-            yield Trial(kind, name)
+        found = Plugin(kind, getattr(plugin, "__name__", type(plugin).__name__), plugin, NOTEBOOK)
     else:
         raise PluginError(
             f"Pass the {kind}'s name, or the class or function that builds it, "
             f"not an instance of {type(plugin).__name__}."
         )
+    with patch.dict(registry.overrides, {(kind, found.name): lambda: found}):
+        yield Trial(kind, found.name)
 
 
 def varying_probes(seed: int = 0) -> dict[str, np.ndarray]:
-    """Log-scale values of the sorts that real tables hold, by description."""
+    """Return log-scale values of the sorts that real tables hold, by their description."""
     rng, n = np.random.default_rng(seed), N_SAMPLES
     return {
         ORDINARY: rng.normal(8, 1.5, n),
@@ -75,14 +85,3 @@ def varying_probes(seed: int = 0) -> dict[str, np.ndarray]:
         "a probe that is mostly zero": rng.permutation(np.r_[np.zeros(n - 6), rng.gamma(2, 1, 6)]),
         "a probe with two distinct values": rng.permutation(np.arange(n) % 2 + 4.0),
     }
-
-
-def same(one: np.ndarray, other: np.ndarray) -> bool:
-    return one.shape == other.shape and np.allclose(one, other, rtol=_TOLERANCE, atol=_TOLERANCE)
-
-
-def saved_and_read(stored: Any) -> Any:
-    with TemporaryDirectory() as folder:
-        file = Path(folder) / "trial.h5ad"
-        anndata.AnnData(uns={"stored": stored}).write_h5ad(file)
-        return anndata.read_h5ad(file).uns["stored"]

@@ -91,9 +91,9 @@ def test_load_plugin_raises_and_reloads(write):
     with pytest.raises(so.PluginError, match=r"mine.py failed to load \(ZeroDivisionError"):
         so.load_plugin(write("1 / 0"))
     so.load_plugin(write(CALL))
-    assert registry.has("basis", "line")
+    assert registry.find("basis", "line").summary == "A straight line."
     so.load_plugin(write(CALL.replace("'line'", "'renamed'")))
-    assert (registry.has("basis", "line"), registry.has("basis", "renamed")) == (False, True)
+    assert {"line", "renamed"} & {one.name for one in registry.plugins("basis")} == {"renamed"}
 
 
 def test_running_a_cell_again_replaces_its_plugin():

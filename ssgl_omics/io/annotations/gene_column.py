@@ -1,4 +1,4 @@
-"""Which column of the probe table names the genes."""
+"""Decides which column of the probe table names the genes."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def gene_column(adata: AnnData) -> tuple[str | None, dict[str, Any]]:
 
 
 def symbol_columns(adata: AnnData) -> list[str]:
-    """The columns that are named as symbols and are not empty, the surest first."""
+    """Return the columns that are named as symbols and are not empty, the surest first."""
     return [
         name
         for name in symbols_among(adata.var)
@@ -91,7 +91,11 @@ def use_gene_column(adata: AnnData, name: str) -> None:
 
 
 def symbol_likeness(cells: Sequence[Any] | Any) -> int:
-    """0 for other ids and titles, 1 for one word with numbers (``p1``, ``p2``), 2 for symbols."""
+    """Rate how much the cells look like gene symbols.
+
+    The rating is 2 for symbols, 1 for one word with varying numbers (``p1``, ``p2``), and 0 for
+    other ids and for titles.
+    """
     some = (cell_text(cell) for cell in cells[:: max(len(cells) // _SAMPLED, 1)])
     filled = [names_in(cell) for cell in some if cell not in (*NO_NAME, *MAYBE_NO_NAME)]
     symbols = [found for names in filled if (found := next(filter(_SYMBOL.fullmatch, names), ""))]
@@ -101,7 +105,7 @@ def symbol_likeness(cells: Sequence[Any] | Any) -> int:
 
 
 def hides_symbols(cells: Sequence[str], ids: Sequence[str]) -> bool:
-    """Whether the probe ids name genes better than this column of names does."""
+    """Return whether the probe `ids` name genes better than the column with these `cells` does."""
     theirs, ours = symbol_likeness(cells), symbol_likeness(ids)
     # Genes repeat, and the names of their probes do not.
     return ours > theirs or (ours == theirs > 0 and len(set(ids)) < len(set(cells)) == len(cells))

@@ -1,4 +1,4 @@
-"""Which gene each probe measures."""
+"""Finds the gene that each probe measures, and the probes of a gene."""
 
 from __future__ import annotations
 
@@ -54,9 +54,10 @@ def gene_symbols(adata: AnnData) -> pd.Series:
 
 
 def presumed_repeats(adata: AnnData) -> dict[str, str]:
-    """The probes without a symbol that seem to be repeats made unique, and the names they had.
+    """Return the former name of each probe without a symbol that seems to be a renamed repeat.
 
-    `read` records its own renaming, so then there is nothing to presume.
+    Other tools make a repeated name unique with an ending such as ``-1``. `read` records its own
+    renaming, so there is nothing to presume about data that came from it.
     """
     if ORIGINAL_ID in adata.var or not (repeats := renamed_repeats(adata.var_names)):
         return {}
@@ -158,6 +159,7 @@ def match_genes(
 def no_overlap(
     names: Iterable[str], known: Collection[str], what: str = "the data", why: str = ""
 ) -> InputError:
+    """Return the error for `names` of which none is `known`. `why` replaces the usual advice."""
     names = list(names)
     advice = why or (
         "Check the organism, or give a probe table with the annotations' kind of id in a column "
@@ -170,6 +172,7 @@ def no_overlap(
 
 
 def _ignored_numbers(adata: AnnData, known: Collection[str]) -> str:
+    """Explain that numeric probe ids were not used, if they would have matched."""
     if not any(plain(name) in known for name in probe_ids(adata) if plain(name).isdecimal()):
         return ""
     return (
@@ -180,26 +183,27 @@ def _ignored_numbers(adata: AnnData, known: Collection[str]) -> str:
 
 
 def _mentioning(cells: pd.Series, names: Collection[str]) -> pd.Series:
-    """Splitting is slow, so it is kept for the cells that could hold one of the loose `names`."""
+    """Return the cells that contain one of the lower-case `names`. Only those need be split."""
     search = re.compile("|".join(re.escape(name) for name in names if name) or "(?!)").search
     return cells.loc[np.array([bool(search(cell.casefold())) for cell in cells], dtype=bool)]
 
 
 def _check_one_spelling(name: str, cells: pd.Series, spell: Spelling) -> None:
+    """Refuse a name that fits several genes which differ only in letter case."""
     parts = {part for cell in cells for part in names_in(cell) if spell(part) == spell(name)}
     if len(spellings := sorted(set(map(plain, parts)))) > 1:
         raise InputError(f"The gene {name!r} could be {examples(spellings)}. Use the exact case.")
 
 
 def _identities(adata: AnnData) -> list[pd.Series]:
-    """Everything that tells which gene a probe measures, the gene names first."""
+    """Return every column that tells which gene a probe measures, the gene names first."""
     names, chosen = gene_names(adata), gene_column(adata)[0]
     sources = [names]
     if repeats := presumed_repeats(adata):
         first = names.to_dict()
         sources.append(names.map(lambda name: first[repeats[name]] if name in repeats else name))
     others = [as_names(adata.var[c]) for c in symbol_columns(adata) if c != chosen]
-    # A few levels, such as "protein_coding", are classes of genes.
+    # A column with only a few levels, such as "protein_coding", holds classes and not genes.
     sources += [cells for cells in others if cells.nunique() > (cells != "").sum() / 5]
     sources += [_gene_ids(adata.var, column) for column in gene_ids_among(adata.var)]
     if chosen is not None:
@@ -209,6 +213,7 @@ def _identities(adata: AnnData) -> list[pd.Series]:
 
 
 def _name_sources(adata: AnnData) -> dict[str, pd.Series]:
+    """Return the columns by which probes may be matched to annotations, by their names."""
     sources = {name: as_names(adata.var[name]) for name in symbol_columns(adata)}
     sources |= {name: _gene_ids(adata.var, name) for name in gene_ids_among(adata.var)}
     ids = probe_ids(adata)
@@ -223,7 +228,7 @@ def _name_sources(adata: AnnData) -> dict[str, pd.Series]:
 def _gene_ids(var: pd.DataFrame, column: str) -> pd.Series:
     ids = as_names(var[column])
     ids = ids.mask(ids.map(plain).isin(_NO_ID), "")
-    # A bare number is an Entrez id everywhere else.
+    # These databases' numbers get a prefix, since a bare number is taken for an Entrez id.
     if (database := ascii_folded(column)[:3].upper()) in ("MGI", "RGD"):
         return ids.map(plain).str.replace(r"(?<![\w:])(?=\d)", f"{database}:", regex=True)
     return ids

@@ -7,7 +7,11 @@ from ssgl_omics.io.tables.names import ascii_folded
 
 
 class Organism(NamedTuple):
-    """`taxa` are the species and its reference strain. `gaf` is GO's file, once `older_gaf`."""
+    """A model organism.
+
+    `taxa` are the ids of the species and of its reference strain. `gaf` is the name of its
+    annotation file at GO, and `older_gaf` the name that the file had before 2026.
+    """
 
     name: str
     species: str
@@ -59,6 +63,7 @@ def taxon_of(organism: str | int) -> str:
 
 
 def describe_taxon(taxon: str) -> str:
+    """Return the common name of a taxon id, for a message."""
     return next((known.name for known in ORGANISMS if taxon in known.taxa), f"taxon {taxon}")
 
 

@@ -1,15 +1,20 @@
 """`Pathways`, which makes each gene set one group of a model."""
 
 import copy
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cache
 from os import PathLike
 from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
 from ssgl_omics.design.additive import is_count
-from ssgl_omics.design.column_sets import ColumnSets
+from ssgl_omics.design.column_sets import MatchedSets
+from ssgl_omics.design.grouping import Grouping
+from ssgl_omics.design.inputs import Inputs
+from ssgl_omics.design.leading_genes import leading_genes
+from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError
 from ssgl_omics.findings import Finding, Findings, announce
 from ssgl_omics.io.annotations.cells import (
@@ -29,7 +34,7 @@ _GO_SIZES = (10, 500)
 _SIZES = ("components", "min_size", "max_size")
 
 
-class Pathways(ColumnSets):
+class Pathways(Grouping):
     """One group per gene set. Sets may overlap, so a gene can act through several.
 
     Genes are matched to the column names of X as in `tl.enrich`. Columns in no set are not used.
@@ -52,6 +57,9 @@ class Pathways(ColumnSets):
         10 to 500; otherwise every set stays.
     """
 
+    why_no_tests, clips = MatchedSets.why_no_tests, MatchedSets.clips
+    components: int | None
+    # These defaults serve the pickles of earlier releases.
     _file: Mapping[str, Any] = {"ontology": None, "namespace": None, "organism": None}
     _synonyms: Mapping[str, str] = {}
     _findings: Sequence[Finding] = ()
@@ -114,6 +122,18 @@ class Pathways(ColumnSets):
 
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # The table is large, and scikit-learn copies the settings for every fold.
+
+    def variants(self, inputs: Inputs, copies: int = 1) -> list[Grouping]:
+        """Match the sets to the columns of the data that an estimator is fitted to."""
+        matched = MatchedSets(self, inputs, findings := Findings())
+        announce(findings)
+        return [matched]
+
+    def attributes(
+        self, predictor: Predictor, matrix: np.ndarray, selected: Sequence[Hashable]
+    ) -> dict[str, Any]:
+        """Return the attribute ``leading_genes_`` for a fitted estimator."""
+        return {"leading_genes_": leading_genes(predictor, matrix, selected)}
 
     def members(self, names: Collection[str]) -> pd.DataFrame:
         """Return the sets with one gene on each row. A cell that is in `names` is never split."""

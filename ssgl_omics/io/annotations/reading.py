@@ -30,6 +30,7 @@ from ssgl_omics.io.annotations.obo import Ontology
 from ssgl_omics.io.annotations.organisms import describe_taxon, taxa_of, taxon_of
 from ssgl_omics.io.annotations.rows import SAMPLED_LINES, Row, excerpt, first_lines, rows
 from ssgl_omics.io.tables.files import File
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.gene_index import KnownGenes
 
 _COLUMNS = ["term", "symbol", "id", "database", "name", "namespace", "evidence", "taxon"]
@@ -38,7 +39,7 @@ _FIXED_FORMATS = {
     "gene2go": (associations.GENE2GO_COLUMNS, associations.gene2go_cells),
     "gmt": (gmt.GMT_COLUMNS, gmt.gmt_cells),
 }
-_BATCH_ROWS, _MOST_ANNOTATIONS, _MOST_TAXA = 20_000, 20_000_000, 10
+_BATCH_ROWS, _MOST_ANNOTATIONS, _MOST_TAXA = 10_000, 20_000_000, 10
 _STRAY_SHARE = 0.01  # This share of a file may be of other organisms, and is then left out.
 _TOLERATED_LOSS = 0.05  # This share may name terms that the ontology lacks, without a warning.
 
@@ -82,7 +83,10 @@ class Annotations:
 
     def terms_of_genes(self) -> dict[str, set[str]]:
         """Return the terms of each gene, without their ancestors."""
-        return self.table.groupby("gene", sort=False)["term"].agg(set).to_dict()
+        terms: dict[str, set[str]] = {}
+        for gene, term in zip(self.table["gene"], self.table["term"], strict=True):
+            terms.setdefault(gene, set()).add(term)
+        return terms
 
     def without_evidence(self, codes: Iterable[str]) -> "Annotations":
         """Leave out the annotations that rest on certain kinds of evidence.
@@ -152,9 +156,10 @@ def read_annotations(
     The `Annotations`.
     """
     kind, findings = annotation_format(path), Findings()
+    source = Source(path, findings)
     taxon = None if organism is None else taxon_of(organism)
     # Nearly all of NCBI's gene2go is about other organisms, whose lines need not be split.
-    lines = rows(path, containing=taxa_of(taxon) if taxon and kind == "gene2go" else ())
+    lines = rows(source, containing=taxa_of(taxon) if taxon and kind == "gene2go" else ())
     table = _of_one_organism(_batches(kind, lines, path), taxon, path, findings)
     if kind == "table":
         table = term_table.complete_pairs(table)
@@ -169,8 +174,8 @@ def read_annotations(
         check_damage(table["gene"].unique(), findings, path)
     synonyms = _synonyms(table) if kind == "gaf" else {}
     table = _with_data([table], path)[["gene", *_COLUMNS]]
+    release = associations.gaf_release(source) if kind == "gaf" else ""
     announce([] if quiet else findings)
-    release = associations.gaf_release(path) if kind == "gaf" else ""
     return Annotations(path, kind, release, table, synonyms, findings)
 
 
@@ -191,8 +196,11 @@ def read_gaf(path: File) -> pd.DataFrame:
 
 
 def annotation_format(path: File) -> str:
-    """Return ``gaf``, ``gene2go``, ``gmt`` or ``table``, judging by the first rows."""
-    start = "\n".join(first_lines(path))
+    """Return ``gaf``, ``gene2go``, ``gmt`` or ``table``, judging by the first rows.
+
+    Findings about the file's encoding are dropped here, since reading it makes them again.
+    """
+    start = "\n".join(first_lines(Source(path)))
     if "\n[Term]" in start or start.startswith(("format-version:", "[Term]")):
         raise InputError(f"{path} is an ontology, not annotations. Give it as `ontology`.")
     if start.upper().startswith(("^DATABASE", "^PLATFORM", "^ANNOTATION", "!SERIES_")):
@@ -200,7 +208,7 @@ def annotation_format(path: File) -> str:
             f"{path} is a GEO file, not annotations of genes with terms. Give a series as "
             "`expression` and a platform as `probes`."
         )
-    with closing(rows(path)) as lines:
+    with closing(rows(Source(path))) as lines:
         sample = [cells for _, cells in islice(lines, SAMPLED_LINES)]
     if not sample:
         raise _no_annotations(path)
@@ -220,7 +228,7 @@ def has_go_terms(path: File) -> bool:
     """Return whether the file's terms are GO ids, to which an ontology applies."""
     if (kind := annotation_format(path)) in ("gaf", "gene2go"):
         return True
-    with closing(rows(path)) as lines:
+    with closing(rows(Source(path))) as lines:
         batches = _batches(kind, islice(lines, SAMPLED_LINES if kind == "gmt" else None), path)
         terms = {term for batch in batches for term in term_table.complete_pairs(batch)["term"]}
     return sum(bool(GO_ID.fullmatch(term)) for term in terms) > 0.9 * len(terms)
@@ -249,7 +257,7 @@ def _batches(kind: str, lines: Iterable[Row], path: File) -> Iterator[pd.DataFra
 
 
 def _first_taxon(cell: str) -> str:
-    return re.sub(r"(?i)^(?:\w*taxon: *)?(\d+)(\|.*)?$", r"\1", cell)
+    return re.sub(r"(?i)^(?:\w*taxon[\W_]*)?(\d+).*", r"\1", cell)
 
 
 def _of_one_organism(

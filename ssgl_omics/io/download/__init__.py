@@ -1,1 +1,1 @@
-"""Files from GEO and the Gene Ontology, through a checked cache."""
+"""Downloads from GEO and the Gene Ontology, into a cache that jobs can share."""

@@ -20,8 +20,9 @@ from platformdirs import user_cache_path
 from requests.utils import get_auth_from_url
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.download.transfer import NotOnServer, Unusable, transfer
+from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer, transfer
 from ssgl_omics.io.tables.files import File
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.progress import progress
 
 # A function that writes the body of an answer, or the wanted part of it, to a file.
@@ -76,7 +77,7 @@ class Server:
         self,
         folder: str,
         choices: Sequence[str],
-        check: Callable[[Path], str],
+        check: Callable[[File], str],
         save: Save = shutil.copyfileobj,
         *,
         about: Callable[[], Mapping[str, str]] = dict,
@@ -131,6 +132,13 @@ class Server:
         return self.folder / folder / re.split("[/=]", choice)[-1]
 
 
+class _Arrived(Source):
+    """An unfinished download, whose temporary name means nothing to the user."""
+
+    def __str__(self) -> str:
+        return "what arrived"
+
+
 class _Body(io.RawIOBase):
     """The body of an answer as a stream that shows its progress and has a limit on its size."""
 
@@ -155,7 +163,7 @@ class _Body(io.RawIOBase):
 def _store(
     url: str,
     path: Path,
-    check: Callable[[Path], str],
+    check: Callable[[File], str],
     save: Save,
     about: Callable[[], Mapping[str, str]],
     response: requests.Response,
@@ -168,10 +176,9 @@ def _store(
         with unfinished.open("wb") as file, progress(f"Downloading {path.name}", total) as update:
             save(io.BufferedReader(_Body(response, update), _CHUNK), file)
         try:
-            release = check(unfinished)
+            release = check(_Arrived(unfinished))
         except InputError as error:
-            # The reader's message names a temporary file, so the user is not shown that name.
-            raise Unusable(str(error).replace(str(unfinished), "what arrived")) from None
+            raise AttemptFailed(str(error)) from None
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)

@@ -9,21 +9,20 @@ import re
 import zlib
 from io import BufferedReader
 from itertools import dropwhile, islice, takewhile
-from pathlib import Path
 from typing import BinaryIO
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.annotations.associations import gaf_cells, gaf_release
 from ssgl_omics.io.annotations.obo import read_obo
 from ssgl_omics.io.annotations.rows import rows
-from ssgl_omics.io.tables.files import open_text
+from ssgl_omics.io.tables.files import File, open_text
 
 _DATE_FIELD = re.compile(r"(\w+_update|annotation)_date")
 _TABLE = re.compile(r"(?i)!(series_matrix|dataset|platform)_table_begin")
 _GZIP = b"\x1f\x8b"
 
 
-def check_geo(kind: str, path: Path) -> str:
+def check_geo(kind: str, path: File) -> str:
     """Check a GEO file of the `kind` ``series_matrix``, ``dataset`` or ``platform``."""
     # A sequencing platform has no table.
     needed = "^platform" if kind == "platform" and not has_table(path) else f"!{kind}_table_end"
@@ -35,17 +34,17 @@ def check_geo(kind: str, path: Path) -> str:
     return next(filter(None, dates), "")
 
 
-def check_ontology(path: Path) -> str:
+def check_ontology(path: File) -> str:
     return read_obo(path).release
 
 
-def check_annotations(path: Path) -> str:
+def check_annotations(path: File) -> str:
     if not sum(1 for _ in gaf_cells(rows(path), path)):
         raise InputError(f"{path} holds no annotations.")
     return gaf_release(path)
 
 
-def geo_header(path: Path) -> dict[str, list[str]]:
+def geo_header(path: File) -> dict[str, list[str]]:
     """Return the cells of each ``!field`` above the table of a GEO file, by lower-case name."""
     fields = {}
     with open_text(path) as stream:
@@ -55,7 +54,7 @@ def geo_header(path: Path) -> dict[str, list[str]]:
     return fields
 
 
-def platform_of(path: Path) -> str:
+def platform_of(path: File) -> str:
     """Return the platform of a file's samples, or an empty string if it names none."""
     header = geo_header(path)
     # The samples' field goes first, since that of the series may name several platforms.
@@ -64,13 +63,13 @@ def platform_of(path: Path) -> str:
     return next((cell for cell in named if re.fullmatch(r"GPL\d+", cell)), "")
 
 
-def has_table(path: Path) -> bool:
+def has_table(path: File) -> bool:
     """Return whether a GEO file has a table, even an empty one."""
     with open_text(path) as stream:
         return any(map(_TABLE.match, stream))
 
 
-def has_values(path: Path) -> bool:
+def has_values(path: File) -> bool:
     """Return whether the table of a series matrix has rows. That of an RNA-seq series has none."""
     with open_text(path) as stream:
         table = filter(str.strip, dropwhile(lambda line: not _TABLE.match(line), stream))

@@ -4,14 +4,13 @@ import gzip
 import zlib
 from collections.abc import Collection
 from functools import partial
-from pathlib import Path
 from typing import BinaryIO
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.download import checks
 from ssgl_omics.io.download.cache import Download, Server
-from ssgl_omics.io.download.transfer import NotOnServer, Unusable
-from ssgl_omics.io.tables.files import open_text
+from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer
+from ssgl_omics.io.tables.files import File, open_text
 
 _QUERY = "download/?type=rnaseq_counts"
 _BUILD = "GRCh38.p13"
@@ -73,12 +72,12 @@ def _save(wanted: Collection[str], body: BinaryIO, file: BinaryIO) -> None:
         try:
             rows = [b"\t".join(map(line.split(b"\t").__getitem__, kept)) for line in lines if line]
         except IndexError:
-            raise Unusable("a row is cut short") from None
+            raise AttemptFailed("a row is cut short") from None
         content = gzip.compress(b"\n".join(rows) + b"\n", compresslevel=6, mtime=0)
     file.write(content)
 
 
-def _check(path: Path) -> str:
+def _check(path: File) -> str:
     with open_text(path) as stream:
         if not next(iter(stream), "").startswith("GeneID\t") or not sum(1 for _ in stream):
             raise InputError(f"{path} is not a table of genes.")

@@ -36,9 +36,16 @@ class OrganismFiles(NamedTuple):
 
 
 def is_accession(text: object) -> bool:
-    """Return whether `text` names a GEO series or curated data set: ``GSE5680``, ``GDS2778``.
+    """Return whether `text` names a GEO series or curated data set.
 
-    ``./GSE5680`` is a file.
+    Parameters
+    ----------
+    text
+        Such as ``GSE5680`` or ``GDS2778``. A path such as ``./GSE5680`` is a file.
+
+    Returns
+    -------
+    True for an accession.
     """
     return _names(text, "GSE") or (_names(text, "GDS") and not Path(str(text)).is_file())
 
@@ -72,9 +79,11 @@ def fetch_series(
     The downloads ``expression`` and ``probes``, each with a ``path``, and the ``platform``.
     ``probes`` is None, with a warning, if GEO has no table for the platform.
     """
-    server = geo_server(base_url, cache)
+    server, findings = geo_server(base_url, cache), Findings()
     values, used = fetch_values(server, accession, platform)
-    return SeriesFiles(values, annotation_for(server, accession, used), used)
+    probes = fetch_probes(server, accession, used, findings)
+    announce(findings)
+    return SeriesFiles(values, probes, used)
 
 
 def geo_server(base_url: str | None, cache: File | None) -> Server:
@@ -101,12 +110,12 @@ def fetch_values(server: Server, accession: str, platform: str | None) -> tuple[
     return values, wanted or found
 
 
-def annotation_for(server: Server, accession: str, platform: str) -> Download | None:
-    """Download the probe table of a series' platform, or announce that there is none."""
+def fetch_probes(
+    server: Server, accession: str, platform: str, findings: Findings
+) -> Download | None:
+    """Download the probe table of a series' platform, or add the finding that there is none."""
     if not (probes := fetch_platform(server, platform) if platform else None):
-        findings = Findings()
         findings.add("no_probe_annotation", accession=accession.strip().upper(), platform=platform)
-        announce(findings)
     return probes
 
 

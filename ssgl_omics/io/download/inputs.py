@@ -3,13 +3,14 @@
 from typing import Any, NamedTuple
 
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.download import checks, counts, fetch
 from ssgl_omics.io.download.cache import Download
 from ssgl_omics.io.tables.files import File
 
 
 class InputFiles(NamedTuple):
-    """Arguments for `read`, and by role the records of those that were downloaded."""
+    """The arguments for `read`, and a record of each one that was downloaded."""
 
     expression: Any
     samples: Any
@@ -47,14 +48,14 @@ def fetch_inputs(
     has_values = fetch.is_accession(expression) or fetch.is_platform(expression)
     if not has_values and not fetch.is_platform(probes):
         return InputFiles(expression, samples, probes, {})
-    server = fetch.geo_server(base_url, cache)
+    server, findings = fetch.geo_server(base_url, cache), Findings()
     found: dict[str, Download] = {}
     if has_values:
         name = expression.strip().upper()
         values, used = fetch.fetch_values(server, name, platform)
         if name.startswith("GDS") or checks.has_values(values.path):
             found["expression"] = values
-            if probes is None and (table := fetch.annotation_for(server, name, used)):
+            if probes is None and (table := fetch.fetch_probes(server, name, used, findings)):
                 found["probes"] = table
         else:
             found = {"expression": counts.fetch_counts(server, name, values), "samples": values}
@@ -70,5 +71,6 @@ def fetch_inputs(
                 "platforms have none."
             )
         found["probes"] = table
+    announce(findings)
     probes = found["probes"].path if "probes" in found else probes
     return InputFiles(expression, samples, probes, {role: f.record() for role, f in found.items()})

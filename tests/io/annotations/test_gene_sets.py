@@ -5,6 +5,7 @@ import io
 import numpy as np
 import openpyxl
 import pytest
+from goatools.obo_parser import OBOReader
 
 import ssgl_omics as so
 from ssgl_omics.io import read_annotations, read_gaf, read_gene_sets, read_obo
@@ -146,6 +147,44 @@ def test_gmt_as_its_producers_write_it(write):
         ["R-HSA-68886", "Mitosis", "B", ""],
         ["kinases", "kinases", "C", ""],
     ]
+
+
+def test_a_gene_keeps_all_its_go_ids_when_another_row_names_its_term(write):
+    table = read_gene_sets(write([["A", CYCLE, PHASE], ["B", PHASE], ["C", "other"], ["D", ROOT]]))
+    assert pairs(table) == [("A", CYCLE), ("A", PHASE), ("B", PHASE), ("C", "other"), ("D", ROOT)]
+
+
+def test_a_file_of_many_organisms_is_refused_before_its_end(write, monkeypatch):
+    monkeypatch.setattr("ssgl_omics.io.annotations.reading._BATCH_ROWS", 20)
+    rows = [gene2go_row("1", CYCLE, taxon=str(j + 1)) for j in range(40)]
+    with pytest.raises(so.InputError, match="several organisms"):
+        read_annotations(write([*rows, ["1", "a line that would be an error"]]))
+
+
+def test_stray_organisms_and_the_encoding_are_findings(write, caplog):
+    rows = [gaf_row(str(j), CYCLE, symbol=f"é{j}") for j in range(150)]
+    text = delimited([*rows, gaf_row("999", CYCLE, taxon="9606")])
+    read = read_annotations(write(text.encode("cp1252")), quiet=True)
+    assert list(read.table["gene"]) == [f"é{j}" for j in range(150)]
+    assert read.findings.with_code("other_organisms_left_out")[0].fields["n"] == 1
+    assert (len(read.findings), caplog.text) == (2, "")
+
+
+@pytest.mark.parametrize("damage", ["\nid: GO:0000009", "\nrelationship: part_of", "\n[Term]\n"])
+def test_a_damaged_ontology_is_refused(write, damage):
+    with pytest.raises(so.InputError, match="not a valid OBO file"):
+        read_obo(write(OBO.rstrip() + damage))
+
+
+def test_an_ontology_is_read_as_goatools_reads_it(shared_data):
+    path = shared_data / "formats/goslim_generic.obo"
+    expected = {
+        r.id: (r.name, r.namespace, {*r._parents, *r.relationship.get("part_of", ())})
+        for r in OBOReader(str(path), {"relationship"})
+        if not r.is_obsolete
+    }
+    terms = read_obo(path).terms
+    assert {term: (*about[:2], set(about.parents)) for term, about in terms.items()} == expected
 
 
 def test_a_wider_table_is_read_by_its_header(write):

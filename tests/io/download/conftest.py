@@ -47,8 +47,7 @@ def server(request, monkeypatch, tmp_path):
         monkeypatch.setattr(fetch, "GEO_URL", server.url)
         monkeypatch.setattr(fetch, "GO_URL", server.url)
         monkeypatch.setattr(cache, "user_cache_path", lambda name: tmp_path / name)
-        monkeypatch.setattr(transfer, "_PAUSES", (0, 0))
-        monkeypatch.setattr(transfer, "_BACKOFF", 0)
+        monkeypatch.setattr(transfer, "_PAUSES", (0,) * 5)
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server

@@ -222,8 +222,8 @@ def test_enrich_downloads_only_what_it_lacks(server):
 
 def test_a_busy_server_gets_the_time_that_it_asks_for(server, monkeypatch):
     waits = []
-    monkeypatch.setattr("urllib3.util.retry.time", SimpleNamespace(sleep=waits.append))
-    monkeypatch.setattr(transfer, "_BACKOFF", 2)
+    monkeypatch.setattr(transfer, "time", SimpleNamespace(sleep=waits.append))
+    monkeypatch.setattr(transfer, "_PAUSES", (1, 4, 8, 16, 32))
     asks = [(429, {"Retry-After": 45}), (503, {"Retry-After": 20000}), (503, {"Retry-After": "?"})]
     server.files[MATRIX] = [*asks, 502, 500, matrix()]
     assert fetch_series("GSE5680").expression.path.read_bytes() == matrix()
