@@ -13,13 +13,11 @@ from ssgl_omics.findings import Findings
 from ssgl_omics.io.tables.names import ascii_folded, symbols_among
 from ssgl_omics.io.tables.strings import cell_text, text_column
 from ssgl_omics.support.gene_ids import MAYBE_NO_NAME, NO_NAME, names_in
-from ssgl_omics.support.guesses import guess
 
 if TYPE_CHECKING:
     from anndata import AnnData
 
 ORIGINAL_ID = "original_id"
-HOW_TO_SET = "set gene_column, or in Python put the genes in var['symbol']"
 
 _SAMPLED = 500
 # Probe ids and accessions have an underscore or a long number, and titles have spaces.
@@ -65,11 +63,6 @@ def gene_column_findings(adata: AnnData) -> Findings:
     findings = Findings()
     findings.add("gene_column", column=column, **facts)
     return findings
-
-
-def record_gene_column(adata: AnnData) -> None:
-    for one in gene_column_findings(adata):
-        guess(one.question, one.choice, one.evidence, one.remedy)
 
 
 def use_gene_column(adata: AnnData, name: str) -> None:
