@@ -4,17 +4,14 @@ import argparse
 import logging
 import os
 import shutil
-import textwrap
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
-from ssgl_omics.errors import InputError
 from ssgl_omics.pipeline import workflow_folder
-from ssgl_omics.support.guesses import Guess, kept
 
 
 def check_inputs(arguments: list[str]) -> int:
+    """Return the exit status. Imports come late, so that the other commands start quickly."""
     from ssgl_omics.pipeline.config import read_config
     from ssgl_omics.pipeline.config_files import merged
 
@@ -44,64 +41,27 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _show(name: str, settings: dict[str, Any], responses: list[str]) -> bool:
-    """Whether every response can be fitted."""
-    from ssgl_omics.pipeline.job import load_plugins
-    from ssgl_omics.pipeline.steps import prepare, tasks, validate
+    """Print each part of a data set, and return whether every response can be fitted."""
+    from ssgl_omics.findings import Findings, silence
+    from ssgl_omics.findings.wording import environment
+    from ssgl_omics.pipeline.check import examine
+    from ssgl_omics.pipeline.job import listening, load_plugins, logger
 
+    logger.addHandler(logging.NullHandler())  # Python would print the notes a second time.
     load_plugins(settings["plugins"])
-    with _listening() as heard:
-        adata = prepare.filtered(settings, prepare.loaded(settings, responses))
-        sets = tasks.gene_sets(settings, adata)[0]
-        tasks.check_annotations(settings, adata, sets is not None)
-    said, fine = set[str](), True
-    _print(f"{name}: {adata.n_obs:,} samples, {adata.n_vars:,} probes", kept(adata), heard, said)
-    for response in responses:
-        try:
-            with _listening() as heard:
-                study, *_others = tasks.studies_for(settings, adata, response, sets)[1].values()
-        except InputError as error:
-            _print(f"{response}: cannot be fitted", [], [str(error)], set())
-            fine = False
-            continue
-        title = f"{response}: {len(study.task.X):,} samples, {len(study.probes):,} candidate probes"
-        _print(title, study.guesses, [*heard, *study.notes], said)
-    if settings["validation"]:
-        with _listening() as heard:
-            new = validate.second_cohort(settings, adata, responses)
-        _print(f"validation: {new.n_obs:,} samples, {new.n_vars:,} probes", kept(new), heard, set())
-    return fine
-
-
-def _print(title: str, guesses: Iterable[Guess], notes: list[str], said: set[str]) -> None:
-    """What is in `said` is left out, and the rest joins it."""
-    print(title)
-    for one in (one for one in guesses if str(one) not in said):
-        said.add(str(one))
-        _wrap("! " if one.doubtful else "  ", f"{one.question}: {one.choice}")
-        _wrap(" " * 6, f"because {one.evidence}")
-        if one.setting:
-            _wrap(" " * 6, f"to change it: {one.setting}")
-    for note in (note for note in notes if note not in said):
-        said.add(note)
-        _wrap("- ", note)
-    print()
-
-
-def _wrap(start: str, text: str) -> None:
     width = min(shutil.get_terminal_size((100, 0)).columns, 100)
-    indents: dict[str, Any] = {"initial_indent": start, "subsequent_indent": " " * len(start)}
-    print(textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False, **indents))
-
-
-@contextmanager
-def _listening() -> Iterator[list[str]]:
-    from ssgl_omics.pipeline.job import Notes, warnings_logged
-
-    heard: list[str] = []
-    logger = logging.getLogger("ssgl_omics")
-    logger.addHandler(handler := Notes(heard))
-    try:
-        with warnings_logged():
-            yield heard
-    finally:
-        logger.removeHandler(handler)
+    source = Path(__file__).with_suffix(".txt").read_text("utf-8")
+    template = environment(trim_blocks=True, lstrip_blocks=True).from_string(
+        source, {"width": width}
+    )
+    heard, shown, fine = Findings(), set[Any](), True
+    with listening(heard), silence(*settings["silence"]):
+        for part in examine(settings, responses):
+            # What holds for all responses is said once. The second cohort is another matter.
+            known = set() if "name" in part else shown
+            new = [one for one in Findings([*part.get("findings", []), *heard]) if one not in known]
+            print(template.render({"name": name, **part, "findings": new}))
+            shown.update(new)
+            heard.clear()
+            fine &= "error" not in part
+    return fine

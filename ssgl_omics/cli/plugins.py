@@ -1,11 +1,11 @@
-"""What `ssgl-omics plugins` prints."""
+"""`ssgl-omics plugins`: lists the plugins."""
 
 import sys
 
 
-def list_plugins(files: list[str]) -> int:
+def list_plugins(files: list[str]) -> None:
     """Print a row per plugin, with those in `files`, and on stderr what is wrong with any."""
-    # Imported late, so that the other commands start without numpy and pandas.
+    # These imports come late, so that the other commands start without numpy and pandas.
     from rich.console import Console
     from rich.table import Column, Table
 
@@ -24,4 +24,3 @@ def list_plugins(files: list[str]) -> int:
     clashes = [message for kind in HOOK_OF_KIND for message in registry.clashes(kind).values()]
     for message in [*clashes, *registry.failure_messages()]:
         print(message, file=sys.stderr)
-    return 0

@@ -1,75 +1,45 @@
-"""Which responses share a job.
+"""Decides which responses share a job.
 
-Starting a job costs seconds, so several responses share one. Batches are kept on disk: a response
-stays in its batch from run to run, so that adding or removing another one reruns nothing.
+Starting a job costs seconds, so several responses share one, as a batch. A response stays in its
+batch from run to run, so that adding or removing another one repeats no work.
 """
 
 import hashlib
 import json
-from dataclasses import asdict, dataclass, field
+from collections.abc import Collection, Mapping
 from math import ceil
-from pathlib import Path
-from typing import Self
 
-from ssgl_omics.pipeline.config import Config
-from ssgl_omics.pipeline.outputs import folder_name, writing
+from ssgl_omics.pipeline.outputs import folder_name
 
-_FEWEST, _MOST = 4, 16  # responses: enough to pay for the start; few enough to lose to a kill
+# A batch has enough responses to pay for its start, and few enough to lose when it is killed.
+FEWEST, _MOST = 4, 16
 
 
-@dataclass
-class Batches:
-    """`members` lists the responses by data set and batch. `in_use` names this run's batches."""
+def assign_batches(
+    earlier: Mapping[str, list[str]], wanted: Collection[str], cores: int | None, size: int | None
+) -> dict[str, list[str]]:
+    """Return the responses of each batch by its name, so that each of `wanted` is in one.
 
-    members: dict[str, dict[str, list[str]]] = field(default_factory=dict)
-    in_use: dict[str, list[str]] = field(default_factory=dict)
-    n_made: int = 0
-    cores: int | None = None
-
-    @classmethod
-    def load(cls, path: Path) -> Self:
-        try:
-            return cls(**json.loads(path.read_text("utf-8")))
-        except (OSError, ValueError, TypeError):
-            return cls()
-
-    def save(self, path: Path) -> None:
-        with writing(path) as partial:
-            partial.write_text(json.dumps(asdict(self), indent=1), "utf-8")
-
-    def assign(self, config: Config, cores: int | None) -> None:
-        """`cores` is None on a cluster."""
-        self.cores, self.in_use = cores, {}
-        for name, dataset in config.datasets.items():
-            wanted, batches = list(dataset.responses.values()), self.members.setdefault(name, {})
-            for batch, responses in list(batches.items()):
-                # A batch that runs without a response, or yields its folder, forgets it.
-                folders = {folder_name(response).casefold() for response in wanted}
-                if folders & {folder_name(response).casefold() for response in responses}:
-                    batches[batch] = [response for response in responses if response in wanted]
-            placed = {response for responses in batches.values() for response in responses}
-            for responses in _split([r for r in wanted if r not in placed], config, cores):
-                batches[self._new_name(responses)] = responses
-            self.members[name] = {batch: held for batch, held in batches.items() if held}
-            self.in_use[name] = [batch for batch, held in batches.items() if set(held) & {*wanted}]
-
-    def threads(self, dataset: str, batch: str, most: int) -> int:
-        """Whole jobs side by side use the cores better than the folds of one job do."""
-        if self.cores is None or len(self.members[dataset][batch]) < _FEWEST:
-            return most
-        return max(1, min(most, self.cores // sum(map(len, self.in_use.values()))))
-
-    def _new_name(self, responses: list[str]) -> str:
-        """Never one that was used before, whose files could pass for up to date."""
-        self.n_made += 1
-        digest = hashlib.sha256(json.dumps([self.n_made, responses]).encode()).hexdigest()[:6]
-        more = f"_and_{len(responses) - 1}_more" if responses[1:] else ""
-        return f"{folder_name(responses[0])}{more}-{digest}"
+    The `earlier` batches stay, and gain no response. `cores` is None on a cluster, and `size` is
+    the config's ``batch_size``.
+    """
+    folders = {folder_name(response).casefold() for response in wanted}
+    batches = dict(earlier)
+    for name, held in earlier.items():
+        # If this run writes to any of a batch's folders, the batch drops its other responses.
+        if folders & {folder_name(response).casefold() for response in held}:
+            batches[name] = [response for response in held if response in wanted]
+    placed = {response for held in batches.values() for response in held}
+    for held in _split([response for response in wanted if response not in placed], cores, size):
+        digest = hashlib.sha256(json.dumps(held).encode()).hexdigest()[:6]
+        more = f"_and_{len(held) - 1}_more" if held[1:] else ""
+        batches[f"{folder_name(held[0])}{more}-{digest}"] = held
+    return {name: held for name, held in batches.items() if held}
 
 
-def _split(responses: list[str], config: Config, cores: int | None) -> list[list[str]]:
+def _split(responses: list[str], cores: int | None, size: int | None) -> list[list[str]]:
     n = len(responses)
-    count = ceil(n / (config.batch_size or _MOST))
-    if cores and not config.batch_size:  # equal shares for the cores, so that none waits
-        count = min(cores * ceil(count / cores), max(n // _FEWEST, count))
+    count = ceil(n / (size or _MOST))
+    if cores and not size:  # Each core gets as many batches, so that none waits at the end.
+        count = min(cores * ceil(count / cores), max(n // FEWEST, count))
     return [responses[n * at // count : n * (at + 1) // count] for at in range(count)]

@@ -1,14 +1,14 @@
-"""Meets the mistakes now that would otherwise stop a rule, and sizes up the work."""
+"""Finds the mistakes that would otherwise stop a rule, and measures the size of the work."""
 
 import gc
 
 if __name__ == "__main__":
-    gc.disable()  # until the job begins: importing makes no garbage
+    gc.disable()  # Importing is quicker without it, and `execute` turns it on again.
 
 import json
-import logging
 import sys
-from dataclasses import asdict
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,50 +17,68 @@ from anndata import AnnData
 from scipy import sparse
 
 from ssgl_omics.design.additive import Additive
+from ssgl_omics.enrichment.universe import check_enrichment
 from ssgl_omics.errors import InputError, PluginError
+from ssgl_omics.findings import recorded
 from ssgl_omics.hooks.basis import CheckedBasis
 from ssgl_omics.hooks.orthonormalizer import CheckedOrthonormalizer
-from ssgl_omics.pipeline.job import Job, execute
-from ssgl_omics.pipeline.outputs import writing
+from ssgl_omics.pipeline.job import Job, execute, logger
 from ssgl_omics.pipeline.resources import Size
-from ssgl_omics.pipeline.steps import prepare, tasks, validate
-from ssgl_omics.tl.study import Study
+from ssgl_omics.pipeline.steps import prepare, tasks
+from ssgl_omics.settings import Settings
+from ssgl_omics.study import Study, read_studies
+from ssgl_omics.study.gene_sets import match_sets
 
 _TRIAL_PROBES = 8
-logger = logging.getLogger("ssgl_omics")
 
 
-def check(job: Job) -> None:
-    settings = job.settings
+def check(job: Job) -> dict[str, Any]:
+    """Return why each unusable response is so, and the size of the largest fit."""
+    parts = list(examine(job.settings, job.responses))
+    sizes = [part["size"] for part in parts if "size" in part] or [Size()]
+    largest = max(sizes, key=lambda size: (not size.gaussian, size.design_values))
+    largest = replace(largest, design_values=max(size.design_values for size in sizes))
+    unusable = {part["response"]: part["error"] for part in parts if "error" in part}
+    return {"unusable": unusable, "size": asdict(largest)}
+
+
+def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[str, Any]]:
+    """Yield what is known of the data set, of each response, and of the second cohort.
+
+    Each part has a `shape` and `findings`, but a response that cannot be fitted has an `error`.
+    """
     CheckedOrthonormalizer(settings["orthonormalizer"])
-    adata = prepare.filtered(settings, prepare.loaded(settings, job.responses))
-    sets, _ = tasks.gene_sets(settings, adata)
-    if settings["validation"]:
-        validate.second_cohort(settings, adata, job.responses)
-    unusable, values, gaussian = {}, 0, True
-    for response in job.responses:
+    adata = prepare.filtered(settings, prepare.loaded(settings, responses))
+    sets = match_sets(adata, tasks.gene_sets(settings)[0])
+    if not tasks.why_no_enrichment(settings):
+        logger.info("%s", check_enrichment(adata, **tasks.enricher_arguments(settings)))
+    yield {"shape": adata.shape, "findings": recorded(adata)}
+    for response in responses:
         try:
-            study, *_others = tasks.studies_for(settings, adata, response, sets)[1].values()
+            model = Settings(**tasks.model_arguments(settings, adata, response))
+            study, *_others = read_studies(adata, model, sets)[1].values()
             inputs = study.task.data()[0].inputs
         except PluginError:
             raise
         except InputError as error:
-            unusable[response] = str(error)
+            yield {"response": response, "error": str(error)}
             continue
-        if not values:
-            _try_basis(job, inputs.filled().values[:_TRIAL_PROBES].T)
-        values = max(values, len(study.task.X) * _n_terms(study))
-        gaussian &= study.task.outcome.least_squares
-    if values:
-        logger.info("%s", tasks.check_annotations(settings, adata, sets is not None))
-    size = asdict(Size(_bytes(adata), values, gaussian))
-    with writing(job.outputs["findings"]) as path:
-        path.write_text(json.dumps({"job": job.params, "unusable": unusable, "size": size}))
+        _try_basis(settings, inputs.filled().values[:_TRIAL_PROBES].T)
+        n, gaussian = len(study.task.X), study.task.outcome.least_squares
+        yield {
+            "response": response,
+            "shape": (n, len(study.probes)),
+            "findings": study.findings,
+            "size": Size(_bytes(adata), n * _n_terms(study), gaussian),
+        }
+    if settings["validation"]:
+        new = prepare.second_cohort(settings, adata, responses)
+        yield {"name": "validation", "shape": new.shape, "findings": recorded(new)}
 
 
-def _try_basis(job: Job, trial: np.ndarray) -> None:
-    for df in np.ravel(job.settings["df"]).tolist():
-        basis = CheckedBasis(job.settings["basis"], df, job.settings["basis_options"] or {})
+def _try_basis(settings: Mapping[str, Any], trial: np.ndarray) -> None:
+    for df in np.ravel(settings["df"]).tolist():
+        basis = CheckedBasis(settings["basis"], df, settings["basis_options"] or {})
         basis.transform(trial, basis.fit(trial))
 
 
@@ -80,8 +98,6 @@ def _bytes(adata: AnnData) -> int:
     return sum(2 * m.data.nbytes if sparse.issparse(m) else m.nbytes for m in matrices)
 
 
-if __name__ == "__main__":  # as `preflight` starts it
+if __name__ == "__main__":  # `preflight` starts the check in this way.
     (name, log, file), params = sys.argv[1:], json.load(sys.stdin)
-    execute(
-        check, Job("check", name, params, params["responses"], Path(log), {}, {"findings": file})
-    )
+    execute(check, Job("check", name, params, Path(log), {}, {"record": file}))

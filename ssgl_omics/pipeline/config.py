@@ -1,4 +1,4 @@
-"""From the user's config to the complete settings of each data set."""
+"""Turns the user's config into the complete settings of each data set."""
 
 import os
 import re
@@ -10,14 +10,15 @@ from typing import Any
 import yaml
 
 from ssgl_omics.errors import InputError, did_you_mean
+from ssgl_omics.findings import silence
 from ssgl_omics.io.download.fetch import is_accession, is_platform
 from ssgl_omics.pipeline.config_files import read_responses
 from ssgl_omics.pipeline.outputs import LONGEST_FOLDER, folder_name
 from ssgl_omics.pipeline.schema import checked
 from ssgl_omics.settings import DEFAULTS, KEYS
 
-LOGS, SCRATCH = "logs", "intermediate"
-_TAKEN = (LOGS, SCRATCH, "index.html", "responses.tsv", "edges.tsv")
+LOGS, SCRATCH, MANIFEST = "logs", "intermediate", "manifest.json"
+_RESERVED_NAMES = (LOGS, SCRATCH, MANIFEST, "index.html", "responses.tsv", "edges.tsv")
 _FILE_KEYS = [key for key, declared in KEYS.items() if declared.values.is_file]
 _WHOLE_RUN_KEYS = [key for key, declared in KEYS.items() if declared.whole_run]
 _LIST_ENDINGS = (".txt", ".tsv", ".csv")
@@ -33,6 +34,8 @@ class Dataset:
 
 @dataclass(frozen=True)
 class Config:
+    """The settings of the whole run, and the data sets by name."""
+
     outdir: Path
     batch_size: int | None
     datasets: dict[str, Dataset]
@@ -40,14 +43,17 @@ class Config:
 
 
 def read_config(config: Mapping[str, Any], workflow: Path, all_exist: bool = True) -> Config:
-    """Without `all_exist`, the data files may be left for other rules to make."""
+    """Check `config` and fill in the defaults. `workflow` is the folder that holds the example.
+
+    Unless `all_exist` is true, data files may be missing, for other rules to make.
+    """
     shared = checked(config)
     outdir = _outdir(shared.pop("outdir", DEFAULTS["outdir"]))
     batch_size, strict = shared.pop("batch_size", None), shared.pop("strict", False)
     overrides = _overrides(shared.pop("datasets", None) or {})
     defaults = {k: v for k, v in DEFAULTS.items() if k not in _WHOLE_RUN_KEYS}
     if any("expression" in keys for keys in (shared, *overrides.values())):
-        name = _name_after(shared.get("expression") or "")
+        name = _dataset_name(shared.get("expression") or "")
     else:
         name, defaults = "example", defaults | _example(workflow / "example")
     datasets = {
@@ -57,32 +63,32 @@ def read_config(config: Mapping[str, Any], workflow: Path, all_exist: bool = Tru
         for name, own in (overrides or {name: {}}).items()
     }
     for dataset in datasets.values():
-        _check_outside(outdir, dataset.settings)
+        _check_outdir_is_no_input(outdir, dataset.settings)
     return Config(outdir, batch_size, datasets, strict)
 
 
 def files_in(settings: Mapping[str, Any]) -> dict[str, str]:
-    """Each file or folder under a name of its own, such as `samples_2` or `validation_probes`."""
+    """Return each input file or folder under a name such as `samples_2` or `validation_probes`."""
     files = {
         key + f"_{number}" * (number > 1): path
         for key, paths in _on_disk(settings).items()
-        for number, path in enumerate(_listed(paths), 1)
+        for number, path in enumerate(as_list(paths), 1)
     }
     cohort = files_in(settings["validation"]) if settings.get("validation") else {}
     return files | {f"validation_{name}": path for name, path in cohort.items()}
 
 
 def _on_disk(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys that name a file on disk. An accession does not, nor does ``pathways: go``."""
-    files = {key: settings[key] for key in _FILE_KEYS if settings.get(key)}
-    if is_accession(files.get("expression")):
-        del files["expression"]
-    files = {
-        k: v for k, v in files.items() if not (k in ("expression", "probes") and is_platform(v))
+    """Return the settings that name files. An accession does not, nor does ``pathways: go``."""
+    is_fetched = {
+        "expression": lambda value: is_accession(value) or is_platform(value),
+        "probes": is_platform,
+        "pathways": lambda value: value.lower() == "go",
     }
-    if files.get("pathways", "").lower() == "go":
-        del files["pathways"]
-    return files
+    named = {key: settings[key] for key in _FILE_KEYS if settings.get(key)}
+    return {
+        k: value for k, value in named.items() if not (k in is_fetched and is_fetched[k](value))
+    }
 
 
 def _outdir(path: str) -> Path:
@@ -98,10 +104,10 @@ def _example(folder: Path) -> dict[str, Any]:
     return keys | {key: str(folder / file) for key, file in files_in(keys).items()}
 
 
-def _name_after(expression: str) -> str:
+def _dataset_name(expression: str) -> str:
     name = folder_name(Path(re.sub(r"\.(gz|bz2|xz|zip)$", "", Path(expression).name)).stem)
     name = name or "data"
-    return f"{name}_data" if name.casefold() in _TAKEN else name
+    return f"{name}_data" if name.casefold() in _RESERVED_NAMES else name
 
 
 def _where(name: str) -> str:
@@ -109,12 +115,14 @@ def _where(name: str) -> str:
 
 
 def _overrides(datasets: Mapping[Any, Any]) -> dict[str, dict[str, Any]]:
+    """Return the keys that each data set sets for itself."""
     names = [str(name) for name in datasets]
     for name in names:
-        if not name or name != folder_name(name) or name.casefold() in _TAKEN:
+        if not name or name != folder_name(name) or name.casefold() in _RESERVED_NAMES:
             raise InputError(
                 f"{name!r} cannot name a data set's folder. Use up to {LONGEST_FOLDER} letters, "
-                f"digits, '_', and inside the name '.' or '-'. Taken are {', '.join(_TAKEN)}."
+                f"digits, '_', and inside the name '.' or '-'. Taken are "
+                f"{', '.join(_RESERVED_NAMES)}."
             )
     _folders(names, "data sets")
     overrides = {}
@@ -135,9 +143,9 @@ def _dataset(settings: dict[str, Any], where: str, all_exist: bool) -> Dataset:
         )
     response = settings.pop("response")
     if isinstance(response, str) and response.lower().endswith(_LIST_ENDINGS):
-        response = read_responses(_existing(response, "response"))
-    responses = dict.fromkeys(_listed(response))
-    settings = _with_existing(settings, all_exist)
+        response = read_responses(_checked_path(response, "response"))
+    responses = dict.fromkeys(as_list(response))
+    settings = _with_checked_paths(settings, all_exist)
     if cohort := settings["validation"]:
         if not cohort.get("expression"):
             raise InputError(f"The validation of {where} has no expression. Name its file.")
@@ -146,21 +154,23 @@ def _dataset(settings: dict[str, Any], where: str, all_exist: bool) -> Dataset:
                 f"The validation of {where} names one response, but there are several. Give them "
                 "the same names in both cohorts, or make a data set of each."
             )
-        settings["validation"] = _with_existing(cohort, all_exist, "validation ")
-    _check_together(settings, where)
-    settings["plugins"] = [_existing(file, "plugin") for file in _listed(settings["plugins"])]
+        settings["validation"] = _with_checked_paths(cohort, all_exist, "validation ")
+    _check_combinations(settings, where)
+    settings["silence"] = sorted(as_list(settings["silence"]))
+    silence(*settings["silence"]).close()  # It refuses an unknown code.
+    settings["plugins"] = [_checked_path(file, "plugin") for file in as_list(settings["plugins"])]
     return Dataset(settings, _folders(responses, "responses"))
 
 
-def _with_existing(settings: dict[str, Any], needed: bool, whose: str = "") -> dict[str, Any]:
+def _with_checked_paths(settings: dict[str, Any], needed: bool, whose: str = "") -> dict[str, Any]:
     found = {}
     for key, given in _on_disk(settings).items():
-        paths = [_existing(path, whose + key, needed) for path in _listed(given)]
+        paths = [_checked_path(path, whose + key, needed) for path in as_list(given)]
         found[key] = paths[0] if isinstance(given, str) else paths
     return settings | found
 
 
-def _check_outside(outdir: Path, settings: Mapping[str, Any]) -> None:
+def _check_outdir_is_no_input(outdir: Path, settings: Mapping[str, Any]) -> None:
     for folder in files_in(settings).values():
         if outdir.resolve().is_relative_to(Path(folder).resolve()):
             raise InputError(
@@ -169,7 +179,7 @@ def _check_outside(outdir: Path, settings: Mapping[str, Any]) -> None:
             )
 
 
-def _check_together(settings: Mapping[str, Any], where: str) -> None:
+def _check_combinations(settings: Mapping[str, Any], where: str) -> None:
     if settings["enrich_genes"] == "stable" and not settings["stability"]:
         raise InputError(f"In {where}, enrich_genes is stable, but stability is off. Turn it on.")
     wants_go = settings["pathways"] and "pathways" not in files_in(settings)
@@ -179,11 +189,12 @@ def _check_together(settings: Mapping[str, Any], where: str) -> None:
         )
 
 
-def _listed(value: str | list[str] | None) -> list[str]:
-    return [value] if isinstance(value, str) else value or []
+def as_list(value: Any) -> list[Any]:
+    """Return the items of a setting that takes one value, a list, or None."""
+    return value if isinstance(value, list) else [] if value is None else [value]
 
 
-def _existing(path: str, role: str, needed: bool = True) -> str:
+def _checked_path(path: str, role: str, needed: bool = True) -> str:
     file = Path(os.path.expanduser(path))
     if re.search(r"[{}]", path):
         raise InputError(f"Snakemake takes the braces in {path} for a wildcard. Rename it.")
@@ -199,9 +210,10 @@ def _existing(path: str, role: str, needed: bool = True) -> str:
 
 
 def _folders(names: Iterable[str], role: str) -> dict[str, str]:
+    """Return `names` by the names of their folders, which must differ."""
     taken: dict[str, str] = {}
     for name in names:
-        folded = folder_name(name).casefold()  # as macOS and Windows compare them
+        folded = folder_name(name).casefold()  # macOS and Windows ignore the case.
         if folded in taken:
             raise InputError(
                 f"The {role} {taken[folded]!r} and {name!r} would share the folder "

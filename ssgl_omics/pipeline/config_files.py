@@ -1,4 +1,4 @@
-"""Config files and lists of responses, as editors save them and people type them."""
+"""Reads config files and lists of responses, as editors save them and people type them."""
 
 import csv
 import hashlib
@@ -14,6 +14,7 @@ import yaml
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables.decoding import decode_text
+from ssgl_omics.pipeline.outputs import explaining_refusal
 
 _LIST_HEADINGS = ("response", "responses", "gene", "genes", "symbol", "probe", "probes", "id")
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
@@ -37,8 +38,9 @@ class _TextLoader(yaml.SafeLoader):
 
 
 def read_config_file(path: str | PathLike[str]) -> dict[str, Any]:
+    """Return the keys of a YAML or JSON file, with each value as the text that was typed."""
     text = _text_of(path, "config")
-    with suppress(ValueError):  # JSON may be indented by tabs, which YAML forbids
+    with suppress(ValueError):  # JSON may be indented by tabs, which YAML forbids.
         text = json.dumps(json.loads(text), ensure_ascii=False, indent=1)
     text = re.sub(r"[ \t]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
     text = re.sub(r"^(\w+) *:[ \t]+", r"\1: ", text, flags=re.MULTILINE)
@@ -57,24 +59,24 @@ def read_config_file(path: str | PathLike[str]) -> dict[str, Any]:
 
 
 def plain_copy(path: str) -> str:
-    """A file with the same keys that Snakemake can read, and that cluster jobs can reach."""
+    """Return a file with the same keys, which Snakemake can read and cluster jobs can reach."""
     text = json.dumps(read_config_file(path), indent=1, default=str)
     name = f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
     copy = Path(".snakemake", "configs", name).absolute()
     if not copy.exists() or copy.read_text() != text:
-        try:
+        with explaining_refusal(Path.cwd()):
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_text(text)
-        except OSError as error:
-            raise InputError(f"{Path.cwd()} cannot be written: {error.strerror}.") from None
     return str(copy)
 
 
 def merged(files: Iterable[str], pairs: Iterable[str]) -> dict[str, Any]:
-    """The config that Snakemake makes of `--configfile` and `--config`."""
+    """Return the config that Snakemake makes of `--configfile` and `--config`."""
+    from snakemake.utils import update_config  # It is slow to load, and `run` does not need it.
+
     config: dict[str, Any] = {}
     for part in [*map(read_config_file, files), *map(_pair, pairs)]:
-        config = _updated(config, part)
+        update_config(config, part)
     return config
 
 
@@ -87,14 +89,8 @@ def _pair(text: str) -> dict[str, Any]:
     return {key: value}
 
 
-def _updated(old: Any, new: Any) -> Any:
-    if not (isinstance(old, dict) and isinstance(new, dict)):
-        return new
-    return old | {key: _updated(old.get(key), value) for key, value in new.items()}
-
-
 def as_written(config: Mapping[str, Any], files: Iterable[Any]) -> dict[str, Any]:
-    """`config` as Snakemake merged it, with the values from `files` as they were typed."""
+    """Return `config` as Snakemake merged it, but with the values of `files` as they were typed."""
     restored = dict(config)
     for file in files:
         with suppress(yaml.YAMLError):
@@ -113,7 +109,7 @@ def _restored(value: Any, guessed: Any, typed: Any) -> Any:
 
 
 def read_responses(path: str) -> list[str]:
-    """One name on each line, with or without a heading."""
+    """Return the names in a file that has one on each line, with or without a heading."""
     lines = [line.strip() for line in _text_of(path, "response").splitlines()]
     separator = "," if path.lower().endswith(".csv") else "\t"
     kept = (line for line in lines if not line.startswith(("#", "sep=")))

@@ -1,6 +1,6 @@
-"""What a data set downloads. The checksums go into params, so that a newer file reruns its readers.
+"""Fetches a data set's files from GEO and from the Gene Ontology.
 
-They are no rules, because the cache is shared between projects, and the check needs them first.
+Downloads are not rules, because projects share the cache, and the check needs the files first.
 """
 
 import warnings
@@ -14,25 +14,30 @@ from ssgl_omics.io.download.inputs import InputFiles, fetch_inputs
 from ssgl_omics.pipeline.config import files_in
 
 
-def checksums(settings: Mapping[str, Any]) -> dict[str, list[str]]:
-    """By the rule that reads the files."""
-    found: dict[str, list[str]] = {"fit": [], "enrich": []}
+def downloads_of(rule: str, settings: Mapping[str, Any]) -> dict[str, str]:
+    """Fetch what `rule` reads, unless it is in the cache. Return the checksums by role."""
     cohort = {key: settings[key] for key in ("geo_url", "cache")} | (settings["validation"] or {})
-    with warnings.catch_warnings(action="ignore"):  # the jobs give them again
-        for rule, own in ("load", settings), ("enrich", cohort):
-            found[rule] = [record["sha256"] for record in geo_files(own).downloads.values()]
-        reader = "fit" if settings["pathways"] else "enrich"
-        found[reader] += [file.sha256 for file in go_files(settings).values()]
-    return found
+    readers = {"load": settings, "enrich": cohort}
+    with warnings.catch_warnings(action="ignore"):  # The jobs issue the same warnings.
+        series = {
+            f"{role} (downloaded for {reader})": record["sha256"]
+            for reader, own in readers.items()
+            if rule in (reader, "check")
+            for role, record in geo_files(own).downloads.items()
+        }
+        reads_go = rule in ("check", "fit" if settings["pathways"] else "enrich")
+        go = go_files(settings) if reads_go else {}
+    return series | {f"{role} (downloaded)": file.sha256 for role, file in go.items()}
 
 
 def geo_files(settings: Mapping[str, Any]) -> InputFiles:
+    """Return the data set's files, after fetching those that are named by an accession."""
     given = {key: settings.get(key) for key in ("samples", "probes", "platform", "cache")}
     return fetch_inputs(settings.get("expression"), base_url=settings.get("geo_url"), **given)
 
 
 def go_files(settings: Mapping[str, Any]) -> dict[str, Download]:
-    """Whichever of the annotations and the ontology is needed, and left to `organism`."""
+    """Fetch the annotations and the ontology of `organism`, if needed and not named as files."""
     if not settings["organism"] or not (
         settings["pathways"] or settings["enricher"] in (None, "go")
     ):
@@ -45,6 +50,6 @@ def go_files(settings: Mapping[str, Any]) -> dict[str, Download]:
         return files if settings["ontology"] else files | {"ontology": fetched.ontology}
     if settings["ontology"] or not Path(sets).exists():
         return {}
-    from ssgl_omics.io.annotations.reading import has_go_terms  # late, as it loads pandas
+    from ssgl_omics.io.annotations.reading import has_go_terms  # It loads pandas, so only now.
 
     return {"ontology": fetch_ontology(**source)} if has_go_terms(sets) else {}

@@ -1,43 +1,52 @@
-"""Runs one Snakemake job: its log, its plugins, its notes and its ending."""
+"""Runs one Snakemake job, with its log, its lock, its plugins and its record in the manifest."""
 
 import gc
 import logging
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ssgl_omics.errors import InputError
+from ssgl_omics.findings import Findings, silence
 from ssgl_omics.pipeline import announcement
+from ssgl_omics.pipeline.outputs import lock, read_json, write_json
 
 logger = logging.getLogger("ssgl_omics")
 
 
 @dataclass(frozen=True)
 class Job:
-    """`responses` are the batch's, or in a step for the whole data set, all of them."""
+    """What a script knows of its job. `params` come from `Plan.params`.
+
+    `heard` has the findings that the job's work has announced.
+    """
 
     step: str
     dataset: str
     params: dict[str, Any]
-    responses: list[str]
     log: Path
     inputs: Mapping[str, str] = field(default_factory=dict)
     outputs: Mapping[str, str] = field(default_factory=dict)
     threads: int = 1
-    notes: list[str] = field(default_factory=list)
+    heard: Findings = field(default_factory=Findings)
+
+    @property
+    def responses(self) -> list[str]:
+        """The responses of the job's batch. A job for a whole data set has all of them."""
+        return self.params["responses"]
 
     @property
     def settings(self) -> dict[str, Any]:
-        """With the files that the rule names, which an importer of the rule may have replaced."""
+        """The job's settings, with any input files that an importing workflow has replaced."""
         own = self.params["settings"]
         return own | {key: file for key, file in self.inputs.items() if type(own.get(key)) is str}
 
     def explain(self, error: Exception) -> str:
-        """The message for the user. The traceback of an unforeseen error goes to the log."""
+        """Return the message for the user. The traceback of an unforeseen error goes to the log."""
         if isinstance(error, InputError):
             return str(error)
         logger.info("The step %s raised an error.", self.step, exc_info=error)
@@ -47,75 +56,88 @@ class Job:
         )
 
 
-def run(step: Callable[[Job], None], snakemake: Any) -> None:
+Step = Callable[[Job], Mapping[str, Any] | None]
+
+
+def run(step: Step, snakemake: Any) -> None:
     """Call `step` with the job that a script's `snakemake` object describes."""
-    params, dataset = snakemake.params, snakemake.wildcards.get("dataset", "")
-    files = dict(snakemake.input.items()), dict(snakemake.output.items())
-    work = params.job, params.get("responses", []), Path(snakemake.log[0])
-    execute(step, Job(step.__name__, dataset, *work, *files, snakemake.threads))
+    names = step.__name__, snakemake.wildcards.get("dataset", "")
+    files = Path(snakemake.log[0]), dict(snakemake.input.items()), dict(snakemake.output.items())
+    execute(step, Job(*names, snakemake.params.job, *files, snakemake.threads))
 
 
-def execute(step: Callable[[Job], None], job: Job) -> None:
-    gc.freeze()  # the libraries' own objects are no garbage, and searching them is slow
+def execute(step: Step, job: Job) -> None:
+    """Do the job, or end the process with a message. What `step` returns joins the job's record."""
+    # Collecting garbage takes a fifth of a short job, so scripts pause it while they import. The
+    # objects that exist by now belong to the libraries, and need not be searched.
+    gc.freeze()
     gc.enable()
-    with _recording(job):
-        try:
-            load_plugins(job.params.get("plugins", []))
-            step(job)
-        except KeyboardInterrupt:
-            logger.info("Interrupted.")
-            sys.exit(130)
-        except Exception as error:
-            message = job.explain(error) + (f" (Data set: {job.dataset}.)" if job.dataset else "")
-            logger.error("The job stopped: %s", message)
-            sys.exit(announcement(message))
-        logger.info("Done.")
-    gc.freeze()  # spares the search on exit too
+    to_file = logging.FileHandler(job.log, "w", "utf-8")
+    to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
+    logger.setLevel(logging.INFO)
+    logger.addHandler(to_file)
+    try:
+        with listening(job.heard), silence(*job.settings.get("silence", [])):
+            _work_and_record(step, job)
+    except KeyboardInterrupt:
+        logger.info("Interrupted.")
+        sys.exit(130)
+    except Exception as error:
+        message = job.explain(error) + (f" (Data set: {job.dataset}.)" if job.dataset else "")
+        logger.error("The job stopped: %s", message)
+        sys.exit(announcement(message))
+    logger.info("Done.")
+    gc.freeze()  # Python would search for garbage once more on exit.
 
 
-def load_plugins(files: list[str]) -> None:
+def _work_and_record(step: Step, job: Job) -> None:
+    params, file = job.params, job.outputs["record"]
+    if not job.dataset:  # The index sums up the run, and its record is that of the whole run.
+        step(job)
+        return write_json(file, params["record"])
+    held = lock(Path(file).with_suffix(".lock"), params["outdir"])
+    # The earlier recipes are read, not assumed, so the record says what really went into the job.
+    earlier = read_json(params["earlier_record"]) if params["earlier_record"] else {}
+    recipes = earlier.get("recipes", {}) | {params["rule"]: params["recipe"]}
+    load_plugins(job.settings["plugins"])
+    write_json(file, {"responses": job.responses, "recipes": recipes, **(step(job) or {})})
+    held.release()
+
+
+def load_plugins(files: Iterable[str]) -> None:
+    """Register the plugins in `files`. A broken file is an error only once its plugin is named."""
     for file in files:
-        from ssgl_omics.hooks.registry import registry
+        from ssgl_omics.hooks.registry import registry  # It loads numpy, so only when needed.
 
         registry.load_file(file)
         if why := registry.failures.get(str(Path(file).resolve())):
             logger.info("The plugin %s failed to load (%s).", file, why)
 
 
-class Notes(logging.Handler):
-    """Keeps the warnings for the report."""
-
-    def __init__(self, sentences: list[str]) -> None:
-        super().__init__(logging.WARNING)
-        self._sentences = sentences
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self._sentences.append(record.getMessage())
-
-
 @contextmanager
-def _recording(job: Job) -> Iterator[None]:
-    to_file = logging.FileHandler(job.log, "w", "utf-8")
-    to_file.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    logger.setLevel(logging.INFO)
-    logger.addHandler(to_file)
-    logger.addHandler(Notes(job.notes))
-    with warnings_logged():
+def listening(heard: Findings) -> Iterator[None]:
+    """Log warnings instead of printing them, and add each finding that is announced to `heard`.
+
+    A warning that carries no finding, such as a plugin's, becomes the finding ``other_warning``.
+    """
+
+    def log(warning: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+        # With other categories, libraries speak to programmers.
+        for_user = category is UserWarning or category.__name__ == "ConvergenceWarning"
+        finding = getattr(warning, "finding", None)
+        level = logging.WARNING if finding or for_user else logging.INFO
+        logger.log(level, "%s", warning, extra={"finding": finding})
+
+    def hear(entry: logging.LogRecord) -> bool:
+        if finding := getattr(entry, "finding", None):
+            heard.extend([finding])
+        elif entry.levelno == logging.WARNING:
+            heard.add("other_warning", message=entry.getMessage())
+        return True
+
+    # Python would show each warning once, but each response needs its own.
+    with warnings.catch_warnings(action="always", category=UserWarning), ExitStack() as ending:
+        warnings.showwarning = log
+        logger.addFilter(hear)
+        ending.callback(logger.removeFilter, hear)
         yield
-
-
-@contextmanager
-def warnings_logged() -> Iterator[None]:
-    with warnings.catch_warnings():
-        # Python shows a warning once, but each response needs its own.
-        warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = _log_warning
-        yield
-
-
-def _log_warning(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
-    # Other categories are libraries talking to programmers.
-    if category is UserWarning or category.__name__ == "ConvergenceWarning":
-        logger.warning("%s", message)
-    else:
-        logger.info("%s: %s", category.__name__, message)

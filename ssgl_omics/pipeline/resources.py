@@ -1,4 +1,4 @@
-"""The memory and time that a job asks a cluster for. Both are generous, and double on a retry."""
+"""Estimates the memory and time that a job asks a cluster for. Both are generous."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,9 +7,10 @@ from typing import Any
 
 _MB = 1e6
 _LIBRARIES_MB, _ONTOLOGY_MB = 1000, 2000
-_START_MINUTES = 10  # covers compiling the solver
-_VALUES_PER_MINUTE = 1e7  # of the design, in one cross-validated Gaussian fit on a slow core
-_REWEIGHTING = 10  # what the other families cost, in Gaussian fits
+_START_MINUTES = 10  # This covers compiling the solver.
+# A slow core takes a minute to cross-validate a Gaussian model with this many design values.
+_VALUES_PER_MINUTE = 1e7
+_REWEIGHTING = 10  # A fit of another family costs this many Gaussian fits.
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,8 @@ class Size:
     gaussian: bool = True
 
 
-def memory_mb(rule: str, size: Size, settings: Mapping[str, Any], threads: int) -> int:
+def memory_mb(rule: str, size: Size, settings: Mapping[str, Any], threads: int, n: int) -> int:
+    """Return the megabytes for a job. Its `n` responses take turns, so they need no more."""
     need = _LIBRARIES_MB + (6 if rule in ("check", "load") else 4) * size.matrix_bytes / _MB
     if rule in ("spline_groups", "fit", "compare", "assess"):
         need += 3 * 8 * size.design_values * (threads + 1) / _MB
@@ -31,7 +33,7 @@ def memory_mb(rule: str, size: Size, settings: Mapping[str, Any], threads: int) 
 
 
 def minutes(rule: str, size: Size, settings: Mapping[str, Any], threads: int, n: int) -> int:
-    """For `n` responses."""
+    """Return the minutes for a job of `n` responses."""
     folds = settings["folds"]
     subsamples = 100 if settings["stability"] is True else settings["stability"]
     tests = size.design_values / 1e5 if settings["test_all"] else 1

@@ -7,45 +7,41 @@ from typing import Any
 
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.settings import COHORT_KEYS, KEYS
+from ssgl_omics.settings.values import Values
 
+_VALUES = {key: declared.values for key, declared in KEYS.items()}
 _NOTHING = ("", "null", "None", "~")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+)")
 
 
-def checked(config: Mapping[Any, Any], where: str = "the config") -> dict[str, Any]:
+def checked(
+    config: Mapping[Any, Any], where: str = "the config", known: Mapping[str, Values] = _VALUES
+) -> dict[str, Any]:
     """Return `config` with each key in its proper case and each value in its proper type."""
     proper = {}
     for given, value in config.items():
-        if (key := str(given).strip().lower()) not in KEYS:
-            hint = did_you_mean(key, KEYS) or " `ssgl-omics init` writes a config with every key."
+        if (key := str(given).strip().lower()) in KEYS.keys() - known.keys():
+            raise InputError(f"{key} cannot be set in {where}. It takes {', '.join(known)}.")
+        if key not in known:
+            hint = did_you_mean(key, known) or " `ssgl-omics init` writes a config with every key."
             raise InputError(f"Unknown key {given!r} in {where}.{hint}")
-        proper[key] = _value(key, value, where)
+        proper[key] = _value(key, value, known[key], where)
+    if cohort := proper.get("validation"):
+        proper["validation"] = checked(cohort, f"the validation of {where}", COHORT_KEYS)
     return proper
 
 
-def _value(key: str, given: Any, where: str) -> Any:
-    from jsonschema import Draft202012Validator  # late, to spare the jobs
+def _value(key: str, given: Any, values: Values, where: str) -> Any:
+    from jsonschema import Draft202012Validator  # Jobs do not need it.
 
-    values = KEYS[key].values
     # A class may well be called True, but a gene only by accident of YAML.
     meant = str(given) if key == "contrast" and type(given) is bool else given
     value = _typed(meant, values.schema)
     if not Draft202012Validator(values.schema).is_valid(value):
         hint = did_you_mean(given, values.schema.get("enum", []))
         raise InputError(f"In {where}, {key} is {given!r}, but must be {values.words}.{hint}")
-    return _cohort(value, f"the validation of {where}") if key == "validation" and value else value
-
-
-def _cohort(given: Mapping[Any, Any], where: str) -> dict[str, Any]:
-    cohort = checked({key: one for key, one in given.items() if key != "rescale"}, where)
-    for key in cohort.keys() - COHORT_KEYS:
-        raise InputError(f"{key} cannot be set in {where}. It takes {', '.join(COHORT_KEYS)}.")
-    if not isinstance(cohort.get("response", ""), str):
-        raise InputError(f"In {where}, response must be one name.")
-    if not isinstance(rescale := _option(given.get("rescale", True)), bool):
-        raise InputError(f"In {where}, rescale must be true or false.")
-    return cohort if rescale else cohort | {"rescale": False}
+    return value
 
 
 def _typed(value: Any, spec: Mapping[str, Any]) -> Any:

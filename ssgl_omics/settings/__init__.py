@@ -3,6 +3,7 @@
 To add a setting, add a field to its topic, and run `python -m ssgl_omics.settings`.
 """
 
+from ssgl_omics.settings import values
 from ssgl_omics.settings.declaration import REQUIRED, Stage, declarations
 from ssgl_omics.settings.fit import Assessment, Settings
 from ssgl_omics.settings.workflow import (
@@ -31,7 +32,13 @@ KEYS = declarations(
     ]
 )
 DEFAULTS = {key: one.default for key, one in KEYS.items() if one.default is not REQUIRED}
-# Those that `validation` takes.
-COHORT_KEYS = [key for key, one in KEYS.items() if Stage.LOAD in one.stages] + ["event", "contrast"]
+# The mapping under `validation` takes these keys, with these values.
+COHORT_KEYS = {
+    **{key: one.values for key, one in KEYS.items() if Stage.LOAD in one.stages},
+    **{key: KEYS[key].values for key in ("event", "contrast")},
+    "response": values.NAME,
+    "rescale": values.SWITCH,
+    "without": values.NAMES,
+}
 
 __all__ = ["COHORT_KEYS", "DEFAULTS", "KEYS", "Assessment", "Settings", "Stage"]

@@ -1,7 +1,7 @@
 """How a setting is declared: as a field of a topic, made by `setting`."""
 
 from collections.abc import Iterable
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from enum import Flag, auto
 from typing import Any, ClassVar
 
@@ -35,31 +35,7 @@ class Topic:
 
 @dataclass(frozen=True)
 class Declaration:
-    """All that is known about one config key. `setting` explains the fields."""
-
-    heading: str
-    stages: Stage
-    default: Any
-    values: Values
-    help: str
-    example: Any
-    default_means: str | None
-    hook: str | None
-    whole_run: bool
-
-
-def setting(
-    default: Any,
-    values: Values,
-    help: str,
-    *,
-    example: Any = None,
-    default_means: str | None = None,
-    also: Stage = Stage.NONE,
-    hook: str | None = None,
-    whole_run: bool = False,
-) -> Any:
-    """Make a field of a topic a config key.
+    """All that is known about one config key.
 
     Parameters
     ----------
@@ -74,26 +50,37 @@ def setting(
     hook
         For a setting that names a plugin, the hook that offers such plugins.
     whole_run
-        No data set can have a value of its own.
+        Whether no data set can have a value of its own.
+    heading, stages
+        These follow from the topic, and `declarations` fills them in.
     """
 
-    def declare(topic: type[Topic]) -> Declaration:
-        stages = topic.stage | also
-        return Declaration(
-            topic.heading, stages, default, values, help, example, default_means, hook, whole_run
-        )
+    default: Any
+    values: Values
+    help: str
+    example: Any = None
+    default_means: str | None = None
+    also: Stage = Stage.NONE
+    hook: str | None = None
+    whole_run: bool = False
+    heading: str = ""
+    stages: Stage = Stage.NONE
 
+
+def setting(default: Any, values: Values, help: str, **details: Any) -> Any:
+    """Return a field of a topic that is a config key. The arguments are those of `Declaration`."""
+    metadata = {"declared": Declaration(default, values, help, **details)}
     if isinstance(default, list):
-        return field(default_factory=default.copy, metadata={"declare": declare})
-    return field(default=default, metadata={"declare": declare})
+        return field(default_factory=default.copy, metadata=metadata)
+    return field(default=default, metadata=metadata)
 
 
 def declarations(topics: Iterable[type[Topic]]) -> dict[str, Declaration]:
-    """By key, in the order of `topics`. A plain field is no config key."""
+    """Return the declarations by key, in the order of `topics`. A plain field is no config key."""
     found = {}
     for topic in topics:
-        for one in (one for one in fields(topic) if "declare" in one.metadata):
-            if one.name in found:
-                raise TypeError(f"The setting {one.name} is declared twice. Keep one.")
-            found[one.name] = one.metadata["declare"](topic)
+        for key, own in ((f.name, f.metadata["declared"]) for f in fields(topic) if f.metadata):
+            if key in found:
+                raise TypeError(f"The setting {key} is declared twice. Keep one.")
+            found[key] = replace(own, heading=topic.heading, stages=topic.stage | own.also)
     return found

@@ -1,12 +1,12 @@
-"""What is written from the declarations: the schema, the `init` template and the key tables."""
+"""Writes the schema, the config of `init` and the tables of keys from the declarations."""
 
 import json
 import re
 import sys
-import textwrap
 from pathlib import Path
 from typing import Any
 
+import jinja2
 import yaml
 
 from ssgl_omics.settings import KEYS
@@ -14,16 +14,10 @@ from ssgl_omics.settings.declaration import REQUIRED, Declaration
 
 COMMAND = "python -m ssgl_omics.settings"
 _WIDTH = 100
-_TEMPLATE_OPENING = """\
-# Settings for ssgl-omics. Run them with:
-#   ssgl-omics run --cores 8 --configfile {name}
-# Remove the # before expression and response, and name your own. Until then, this runs the example.
-# The other keys show their default or an example. Paths start from the folder that you run in.\
-"""
 
 
 def checked_in(checkout: Path) -> dict[Path, str]:
-    """The text that each generated file of the repository should have."""
+    """Return the text that each generated file of the repository should have."""
     readme = checkout / "config" / "README.md"
     return {
         checkout / "workflow" / "schemas" / "config.schema.yaml": _schema(),
@@ -32,17 +26,10 @@ def checked_in(checkout: Path) -> dict[Path, str]:
 
 
 def template(name: str) -> str:
-    """A config file called `name`, with every key explained."""
-    lines = [_TEMPLATE_OPENING.format(name=name)]
-    for heading, keys in _topics().items():
-        lines += ["", f"# ---- {heading} ----"]
-        for key, declared in keys.items():
-            explanation = textwrap.wrap(_plain_help(declared), _WIDTH - len("## "))
-            value = declared.default if declared.example is None else declared.example
-            comment = "" if key == "outdir" else "# "  # Snakemake refuses a config without any key
-            lines += ["", *(f"## {line}" for line in explanation)]
-            lines.append(f"{comment}{key}: {_inline(value)}")
-    return "\n".join(lines) + "\n"
+    """Return the text of a config file called `name`, with every key explained."""
+    source = Path(__file__).with_name("config.yaml.jinja").read_text("utf-8")
+    text = jinja2.Template(source, trim_blocks=True)
+    return text.render(name=name, topics=_topics(), explain=_plain_help, inline=_inline)
 
 
 def _schema() -> str:
@@ -52,7 +39,7 @@ def _schema() -> str:
         "additionalProperties": False,
         "properties": {key: _property(declared) for key, declared in KEYS.items()},
     }
-    unshared = json.loads(json.dumps(schema))  # YAML would write an anchor for each shared part
+    unshared = json.loads(json.dumps(schema))  # YAML would give shared parts an anchor.
     text = yaml.safe_dump(unshared, sort_keys=False, default_flow_style=None, width=_WIDTH)
     return f"# Written by `{COMMAND}` from ssgl_omics/settings. Do not edit.\n{text}"
 
@@ -65,7 +52,7 @@ def _property(declared: Declaration) -> dict[str, Any]:
 
 
 def _with_tables(page: str) -> str:
-    """`page` with each topic's table renewed, below the comment that marks its place."""
+    """Return `page` with each topic's table renewed, below the comment that marks its place."""
     for heading, keys in _topics().items():
         mark = f"<!-- {heading}: written by `{COMMAND}` -->\n"
         before, found, after = page.partition(mark)

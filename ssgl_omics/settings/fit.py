@@ -132,6 +132,6 @@ class Assessment(Topic):
 
 
 def _plain(value: Any) -> Any:
-    import numpy as np  # late, because the Snakefile imports this module
+    import numpy as np  # It comes late, because the Snakefile imports this module.
 
     return np.asarray(value).tolist()

@@ -121,6 +121,7 @@ class PathwayGroups(Topic):
         values.FILE.called("a file of gene sets, or go"),
         "Select gene sets instead of genes: a file such as a GMT, or `go` for the terms of "
         "`annotations` or `organism`",
+        also=Stage.ENRICH,
     )
     pathway_options: Mapping[str, Any] | None = setting(
         None,
@@ -150,9 +151,9 @@ class Validating(Topic):
     validation: Mapping[str, Any] | None = setting(
         None,
         values.COHORT,
-        "A second cohort to score the models on, with its own keys of Data and `rescale`. "
-        "`response`, `event` "
-        "and `contrast` are needed only where it names them otherwise",
+        "A second cohort to score the models on, with its own keys of Data, and `rescale` and "
+        "`without` as in `tl.validate`. `response`, `event` and `contrast` are needed only where "
+        "it names them otherwise",
         example={"expression": "cohort2.tsv", "samples": "cohort2_samples.tsv"},
     )
 
@@ -260,6 +261,13 @@ class Running(Topic):
         values.SWITCH,
         "Exit with status 1 if any response fails. The others still finish",
         whole_run=True,
+    )
+    silence: str | Sequence[str] | None = setting(
+        [],
+        values.NAMES.called("the code of a finding, or a list of such codes"),
+        "Codes of warnings that you have looked into, as `ssgl-omics check` shows them. They no "
+        "longer open the report or end the run, and nothing is fitted again",
+        example=["other_warning"],
     )
     datasets: Mapping[str, Any] | None = setting(
         None,

@@ -1,10 +1,12 @@
+import re
+
 import anndata
 import numpy as np
 import pandas as pd
 import pytest
 
 import ssgl_omics as so
-from ssgl_omics.pipeline import triggers
+from ssgl_omics.pipeline import manifest
 from ssgl_omics.pipeline.config import files_in, read_config
 from ssgl_omics.pipeline.steps import prepare
 
@@ -69,6 +71,6 @@ def test_a_config_reads_a_folder_and_leaves_out_normals_and_outliers(tmp_path):
     assert list(adata.obs["age"]) == list(adata.obs["y"]) == list(range(4, 23))
     assert left_out(adata) == [4, 1]
     for rule in "load", "enrich":
-        read = triggers.settings_of(rule, settings)
+        read = manifest.settings_of(rule, settings)
         assert set(files_in(read).values()) == {str(folder), *tables}
-        assert len(triggers.stamps(read)) == 26
+        assert len(re.findall("[0-9a-f]{64}", str(manifest.recipe(rule, settings)))) == 26

@@ -21,12 +21,12 @@ PRINT_PARAMS = """
 import json
 from pathlib import Path
 from ssgl_omics.pipeline.config import read_config
-from ssgl_omics.pipeline.triggers import of_rule
+from ssgl_omics.pipeline.manifest import recipe
 
 config = read_config({"toy": "9"}, Path("workflow"))
 settings = config.datasets["example"].settings
 rules = "load filter_probes spline_groups fit compare assess enrich report".split()
-print(json.dumps({rule: of_rule(rule, settings)["settings"] for rule in rules}))
+print(json.dumps({rule: recipe(rule, settings)["settings"] for rule in rules}))
 """
 
 
@@ -76,4 +76,4 @@ def test_one_new_line_makes_a_setting(tmp_path):
 
     params = json.loads(python("-c", PRINT_PARAMS))
     read = {rule: settings["toy"] for rule, settings in params.items() if "toy" in settings}
-    assert read == {"assess": 9, "report": 9}
+    assert read == {"assess": 9}

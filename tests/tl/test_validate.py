@@ -8,7 +8,7 @@ from sklearn.linear_model import LinearRegression
 from sklearn.metrics import log_loss, mean_squared_error, roc_auc_score
 
 import ssgl_omics as so
-from ssgl_omics.pipeline.steps.validate import add_validation
+from ssgl_omics.pipeline.steps.tasks import add_validation
 from ssgl_omics.report import write_report
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -182,7 +182,7 @@ def test_the_workflow_reads_and_transforms_the_second_cohort(fitted, tmp_path):
     files = {key: str(tmp_path / f"{key}.csv") for key in ("expression", "samples")}
     (2 ** new.to_df()).T.to_csv(files["expression"])
     new.obs.rename(columns={"time": "os"}).to_csv(files["samples"])
-    add_validation({"validation": {**files, "response": "os"}}, adata, "ssgl")
+    add_validation({"validation": {**files, "response": "os"}}, adata, "time")
     np.testing.assert_allclose(so.get.validation(adata).concordance, expected, atol=1e-3)
 
 

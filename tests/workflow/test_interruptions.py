@@ -1,5 +1,6 @@
 """Runs that are stopped, killed, or started twice."""
 
+import os
 import signal
 import subprocess
 import sys
@@ -31,6 +32,21 @@ def replace(source, target, replace=os.replace):
         Path(f"killed.{rule}").touch()
         os.truncate(source, os.path.getsize(source) // 2)
         os.killpg(0, signal.SIGKILL)
+    replace(source, target)
+
+os.replace = replace
+"""
+# Kills Snakemake alone, and stands for a long job that outlives it.
+ORPHAN = """
+import os, sys, time
+
+def replace(source, target, replace=os.replace):
+    if str(target).endswith("batches.json"):
+        open("snakemake.pid", "w").write(str(os.getpid()))
+    if getattr(getattr(sys.modules["__main__"], "snakemake", None), "rule", None) == "load":
+        open("orphan.pid", "w").write(str(os.getpid()))
+        os.kill(int(open("snakemake.pid").read()), 9)
+        time.sleep(120)
     replace(source, target)
 
 os.replace = replace
@@ -76,6 +92,20 @@ def test_a_second_run_in_one_folder_is_refused(tmp_path, write_study, snakemake)
     (write_study(tmp_path) / "results/intermediate").mkdir(parents=True)
     with FileLock(tmp_path / "results/intermediate/lock"):
         assert "Another run is writing to results" in snakemake(tmp_path, *KEYS, ok=False).stdout
+
+
+def test_a_job_that_outlives_snakemake_keeps_a_second_run_out_until_it_ends(
+    tmp_path, write_study, snakemake, warm_start
+):
+    folder, keys = write_study(tmp_path), ["--until", "load", *KEYS]
+    command = [sys.executable, "-m", "ssgl_omics", "run", "--cores", "1", *keys]
+    streams = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    assert subprocess.run(command, cwd=folder, env=warm_start(ORPHAN), **streams).returncode
+    try:
+        assert "Another run is writing to results" in snakemake(folder, *keys, ok=False).stdout
+    finally:
+        os.kill(int((folder / "orphan.pid").read_text()), signal.SIGKILL)
+    assert "] load study" in snakemake(folder, *keys).stdout
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="has no signals to send")

@@ -1,10 +1,16 @@
 """The workflow inside a lab's own."""
 
+import shutil
 import subprocess
 import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import pandas as pd
 import pytest
+
+from ssgl_omics.pipeline import workflow_folder
 
 SNAKEFILE = """
 import subprocess, sys
@@ -70,8 +76,38 @@ def test_a_further_response_reaches_a_rule_that_reads_only_the_summary(lab):
     assert "batch=TARGET" not in said
 
 
+def test_a_module_sees_a_changed_setting_without_snakemakes_own_memory(lab):
+    folder, run, _ = lab
+    shutil.rmtree(folder / ".snakemake")
+    said = run("--dry-run", "--config", "ssgl={stability: 6}")
+    assert "rule ssgl_assess:" in said
+    assert "rule core:" in said
+    assert "rule ssgl_fit:" not in said
+
+
 def test_it_reruns_only_when_the_labs_input_changes(lab):
     folder, run, _ = lab
     assert "Nothing to be done" in run()
     (folder / "study.tsv").write_text((folder / "study.tsv").read_text() + "\n")
     assert "rule ssgl_fit:" in run("--dry-run")
+
+
+def test_a_module_runs_from_an_address_which_serves_each_script_alone(
+    tmp_path, write_study, warm_start
+):
+    handler = partial(SimpleHTTPRequestHandler, directory=workflow_folder())
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        (write_study(tmp_path) / "Snakefile").write_text(
+            "module ssgl:\n"
+            f"    snakefile: 'http://127.0.0.1:{server.server_port}/Snakefile'\n"
+            "    config: {'expression': 'study.tsv', 'response': '7', 'folds': 3, 'stability': 0}\n"
+            "use rule * from ssgl\n"
+        )
+        local = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "no_proxy": "127.0.0.1"}
+        command = [sys.executable, "-m", "snakemake", "-c1", "results/index.html"]
+        options = {"cwd": tmp_path, "env": warm_start() | local, "text": True}
+        done = subprocess.run(command, capture_output=True, **options)
+        server.shutdown()
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "results/study/7/report.html").exists()

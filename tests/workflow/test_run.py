@@ -126,7 +126,7 @@ def test_the_result_holds_the_matrix_the_settings_and_the_versions(signal):
     assert adata.obs["ssgl_predicted"].to_numpy() == pytest.approx(adata.obs["ssgl_fitted"])
 
 
-def test_warnings_reach_the_logs_and_the_notes(project, noise):
+def test_notes_reach_the_logs_and_the_result(project, noise):
     notes = list(anndata.read_h5ad(noise / "result.h5ad").uns["ssgl_notes"])
     logs = project / "results/logs"
     assert "samples.tsv" in notes[0]
@@ -135,16 +135,11 @@ def test_warnings_reach_the_logs_and_the_notes(project, noise):
     assert notes[1] in next(logs.glob("fit/plain/*.log")).read_text()
 
 
-def test_the_stored_groups_serve_unless_samples_are_dropped(project):
-    logs = project / "results/logs/fit"
-    assert "groups.h5" in next(logs.glob("annotated/*.log")).read_text()
-    assert "again on the 55 samples" in next(logs.glob("plain/*.log")).read_text()
-
-
 @pytest.mark.parametrize(
     ("change", "rules"),
     [
         ("seed=0", set()),
+        ("silence=other_warning", {"report_batch"}),
         ("enricher_options={min_size: 5}", {"enrich", "report_batch"}),
         ("stability=5", {"assess", "enrich", "report_batch"}),
         ("posterior=false", FROM_FIT - {"fit"}),

@@ -1,4 +1,4 @@
-# Once per batch of responses.
+# These rules run once for each batch of responses.
 
 
 rule fit:
@@ -9,15 +9,15 @@ rule fit:
         groups=rules.spline_groups.output.groups,
     output:
         states=f"{plan.scratch}/{{dataset}}/fit/{{batch}}.h5",
+        record=plan.record("fit"),
     log:
         f"{plan.logs}/fit/{{dataset}}/{{batch}}.log",
     threads: plan.threads
     resources:
-        mem_mb=plan.memory("fit"),
-        runtime=plan.runtime("fit"),
+        mem_mb=plan.resource(memory_mb, "fit"),
+        runtime=plan.resource(minutes, "fit"),
     params:
-        job=plan.params_of("fit"),
-        responses=plan.responses,
+        job=plan.params("fit"),
     script:
         "../scripts/fit.py"
 
@@ -29,15 +29,15 @@ rule compare:
         groups=rules.spline_groups.output.groups,
     output:
         states=f"{plan.scratch}/{{dataset}}/compare/{{batch}}.h5",
+        record=plan.record("compare"),
     log:
         f"{plan.logs}/compare/{{dataset}}/{{batch}}.log",
     threads: plan.threads
     resources:
-        mem_mb=plan.memory("compare"),
-        runtime=plan.runtime("compare"),
+        mem_mb=plan.resource(memory_mb, "compare"),
+        runtime=plan.resource(minutes, "compare"),
     params:
-        job=plan.params_of("compare"),
-        responses=plan.responses,
+        job=plan.params("compare"),
     script:
         "../scripts/compare.py"
 
@@ -48,15 +48,15 @@ rule assess:
         states=rules.compare.output.states,
     output:
         states=f"{plan.scratch}/{{dataset}}/assess/{{batch}}.h5",
+        record=plan.record("assess"),
     log:
         f"{plan.logs}/assess/{{dataset}}/{{batch}}.log",
     threads: plan.threads
     resources:
-        mem_mb=plan.memory("assess"),
-        runtime=plan.runtime("assess"),
+        mem_mb=plan.resource(memory_mb, "assess"),
+        runtime=plan.resource(minutes, "assess"),
     params:
-        job=plan.params_of("assess"),
-        responses=plan.responses,
+        job=plan.params("assess"),
     script:
         "../scripts/assess.py"
 
@@ -68,14 +68,14 @@ rule enrich:
         states=rules.assess.output.states,
     output:
         states=f"{plan.scratch}/{{dataset}}/enrich/{{batch}}.h5",
+        record=plan.record("enrich"),
     log:
         f"{plan.logs}/enrich/{{dataset}}/{{batch}}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory("enrich"),
-        runtime=plan.runtime("enrich"),
+        mem_mb=plan.resource(memory_mb, "enrich"),
+        runtime=plan.resource(minutes, "enrich"),
     params:
-        job=plan.params_of("enrich"),
-        responses=plan.responses,
+        job=plan.params("enrich"),
     script:
         "../scripts/enrich.py"

@@ -1,4 +1,4 @@
-# Once per data set.
+# These rules run once for each data set.
 
 
 rule load:
@@ -6,15 +6,15 @@ rule load:
         unpack(plan.files("load")),
     output:
         data=f"{plan.scratch}/{{dataset}}/data.h5ad",
+        record=plan.record("load"),
     log:
         f"{plan.logs}/load/{{dataset}}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory("load"),
-        runtime=plan.runtime("load"),
+        mem_mb=plan.resource(memory_mb, "load"),
+        runtime=plan.resource(minutes, "load"),
     params:
-        job=plan.params_of("load"),
-        responses=plan.responses,
+        job=plan.params("load"),
     script:
         "../scripts/load.py"
 
@@ -24,14 +24,15 @@ rule filter_probes:
         data=rules.load.output.data,
     output:
         states=f"{plan.scratch}/{{dataset}}/filtered.h5",
+        record=plan.record("filter_probes"),
     log:
         f"{plan.logs}/filter_probes/{{dataset}}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory("filter_probes"),
-        runtime=plan.runtime("filter_probes"),
+        mem_mb=plan.resource(memory_mb, "filter_probes"),
+        runtime=plan.resource(minutes, "filter_probes"),
     params:
-        job=plan.params_of("filter_probes"),
+        job=plan.params("filter_probes"),
     script:
         "../scripts/filter_probes.py"
 
@@ -42,30 +43,31 @@ rule spline_groups:
         states=rules.filter_probes.output.states,
     output:
         groups=f"{plan.scratch}/{{dataset}}/groups.h5",
+        record=plan.record("spline_groups"),
     log:
         f"{plan.logs}/spline_groups/{{dataset}}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory("spline_groups"),
-        runtime=plan.runtime("spline_groups"),
+        mem_mb=plan.resource(memory_mb, "spline_groups"),
+        runtime=plan.resource(minutes, "spline_groups"),
     params:
-        job=plan.params_of("spline_groups"),
+        job=plan.params("spline_groups"),
     script:
         "../scripts/spline_groups.py"
 
 
-# Only for a data set whose files an importer's rules make. The others are checked before any job.
+# This rule checks a data set whose files an importing workflow makes. Any other data set is checked
+# before the first job.
 rule check:
     input:
         unpack(plan.files("check")),
     output:
-        findings=f"{plan.scratch}/{{dataset}}/checked.json",
+        record=plan.record("check"),
     log:
         f"{plan.logs}/check/{{dataset}}.log",
     priority: 1
     localrule: True
     params:
-        job=plan.params_of("check"),
-        responses=plan.responses,
+        job=plan.params("check"),
     script:
         "../scripts/check.py"

@@ -1,4 +1,4 @@
-# What users read.
+# These rules write what users read.
 
 
 # A process takes seconds to start, so one writes the files of a whole batch. It is a checkpoint
@@ -9,15 +9,15 @@ checkpoint report_batch:
         states=rules.enrich.output.states,
     output:
         folders=directory(RENDERED),
+        record=plan.record("report_batch"),
     log:
         f"{plan.logs}/report/{{dataset}}/{{batch}}.log",
     threads: 1
     resources:
-        mem_mb=plan.memory("report"),
-        runtime=plan.runtime("report"),
+        mem_mb=plan.resource(memory_mb, "report"),
+        runtime=plan.resource(minutes, "report"),
     params:
-        job=plan.params_of("report"),
-        responses=plan.responses,
+        job=plan.params("report_batch"),
     script:
         "../scripts/report_batch.py"
 
@@ -29,16 +29,16 @@ if plan.is_single:
             data=rules.load.output.data,
             states=plan.batch_file(str(rules.enrich.output.states)),
         output:
+            record=plan.record("report"),
             **{kind: shown(kind) for kind in FILES},
         log:
             f"{plan.logs}/report/{{dataset}}/{{response}}.log",
         threads: 1
         resources:
-            mem_mb=plan.memory("report"),
-            runtime=plan.runtime("report"),
+            mem_mb=plan.resource(memory_mb, "report"),
+            runtime=plan.resource(minutes, "report"),
         params:
-            job=plan.params_of("report"),
-            responses=plan.responses,
+            job=plan.params("report"),
         script:
             "../scripts/report.py"
 
@@ -47,13 +47,15 @@ else:
     # The result holds the whole matrix, so it is linked where the file system can.
     rule report:
         input:
-            plan.batch_file(RENDERED),
+            folders=plan.batch_file(RENDERED),
+            record=plan.batch_file(plan.record("report_batch")),
         output:
+            record=plan.record("report"),
             **{kind: shown(kind) for kind in FILES},
         localrule: True
         shell:
             """
-            from={input:q}/{wildcards.response:q} to=$(dirname {output.report:q})
+            from={input.folders:q}/{wildcards.response:q} to=$(dirname {output.report:q})
             if [ -e "$from/failed.txt" ]; then
                 cat "$from/failed.txt" >&2
                 exit 1
@@ -62,6 +64,7 @@ else:
             ln "$from/result.h5ad" "$to" 2>/dev/null || cp "$from/result.h5ad" "$to"
             cp "$from"/*.tsv "$from/report.html" "$to"
             cp "$from/summary.json" {output.summary:q}
+            cp {input.record:q} {output.record:q}
             """
 
     rule failure:
@@ -71,18 +74,18 @@ else:
             f"{FOLDER}/{FAILED}",
         localrule: True
         params:
-            outdated=list(FILES.values()),
+            outdated=[*FILES.values(), plan.record("report")],
         shell:
             "rm -f {params.outdated:q}; cp {input:q}/{wildcards.response:q}/failed.txt {output:q}"
 
 
-# No param of `index`: Snakemake overlooks those while a new batch's checkpoint has not run.
+# The plan has this rule run again whenever manifest.json is out of date.
 rule list_responses:
     output:
         f"{plan.scratch}/responses.json",
     localrule: True
     params:
-        listed=listed_responses,
+        listed=lambda wildcards, input: json.dumps(plan.listed),
     shell:
         "printf %s {params.listed:q} >{output:q}"
 
@@ -90,12 +93,13 @@ rule list_responses:
 rule index:
     input:
         OUTCOMES,
-        lambda wildcards: expand(rules.check.output.findings, dataset=plan.awaited),
+        lambda wildcards: expand(rules.check.output.record, dataset=plan.awaited),
         listed=rules.list_responses.output[0],
     output:
         page=f"{plan.outdir}/index.html",
         responses=report(f"{plan.outdir}/responses.tsv", "../report/responses.rst", "All responses"),
         edges=report(f"{plan.outdir}/edges.tsv", "../report/edges.rst", "All responses"),
+        record=f"{plan.outdir}/{MANIFEST}",
     log:
         f"{plan.logs}/index.log",
     localrule: True
@@ -104,6 +108,6 @@ rule index:
         mem_mb=500,
         runtime=5,
     params:
-        job=lambda wildcards: {"settings": {"summary": FILES["summary"]}},
+        job=index_params,
     script:
         "../scripts/index.py"

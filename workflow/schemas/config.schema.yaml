@@ -241,8 +241,8 @@ properties:
   test_all: {title: 'Test every group, with the FDR over all', description: true or false, type: boolean,
     default: false}
   validation:
-    title: A second cohort to score the models on, with its own keys of Data and rescale. response, event
-      and contrast are needed only where it names them otherwise
+    title: A second cohort to score the models on, with its own keys of Data, and rescale and without
+      as in tl.validate. response, event and contrast are needed only where it names them otherwise
     description: a mapping with the second cohort's expression, samples and probes
     type: [object, 'null']
     default: null
@@ -329,6 +329,15 @@ properties:
     default: null
   strict: {title: Exit with status 1 if any response fails. The others still finish, description: true
       or false, type: boolean, default: false}
+  silence:
+    title: Codes of warnings that you have looked into, as ssgl-omics check shows them. They no longer
+      open the report or end the run, and nothing is fitted again
+    description: the code of a finding, or a list of such codes
+    type: [string, array, 'null']
+    items: {type: string, minLength: 1}
+    default: []
+    examples:
+    - [other_warning]
   datasets:
     title: Names of data sets, each with its own values for any key but outdir, batch_size and strict
     description: a mapping of each data set's name to its own keys

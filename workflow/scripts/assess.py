@@ -1,22 +1,26 @@
 """Adds the stability of the selection, the bands and the tests."""
 
-import _quick_imports  # noqa: F401
-from anndata import AnnData
-from ssgl_omics.tl.reading import study_of
+import gc
 
-from ssgl_omics import results
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
+from anndata import AnnData
+
+import ssgl_omics as so
 from ssgl_omics.pipeline.job import Job, run
-from ssgl_omics.pipeline.steps import states, tasks
-from ssgl_omics.pipeline.steps.states import KEY
-from ssgl_omics.tl import assessing
+from ssgl_omics.pipeline.steps import states
+from ssgl_omics.settings import DEFAULTS
 
 
 def assess(job: Job) -> None:
+    subsamples, bands, test_all = (job.settings[key] for key in ("stability", "bands", "test_all"))
+    subsamples = DEFAULTS["stability"] if subsamples is True else subsamples
+
     def work(adata: AnnData, _: str) -> None:
-        for key in results.keys_of(adata, KEY):
-            result, asked = results.load(adata, key), tasks.assessment(job.settings)
-            assessing.assess(result, study_of(adata, result), asked, job.threads)
-            results.store(adata, key, result)
+        if subsamples:
+            so.tl.stability(adata, subsamples, n_jobs=job.threads)
+        if bands or test_all:
+            so.tl.debias(adata, test_all=test_all, required=False, n_jobs=job.threads)
 
     states.advance(job, work)
 

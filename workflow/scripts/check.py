@@ -1,6 +1,9 @@
 """Checks a data set whose files an importer's rules have made."""
 
-import _quick_imports  # noqa: F401
+import gc
+
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
 
 from ssgl_omics.pipeline.check import check
 from ssgl_omics.pipeline.job import run

@@ -1,26 +1,22 @@
 """Fits the other methods, and compares all in nested cross-validation."""
 
-import _quick_imports  # noqa: F401
-from anndata import AnnData
-from ssgl_omics.tl.comparing import add_comparison
-from ssgl_omics.tl.reading import study_of
+import gc
 
-from ssgl_omics import results
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
+from anndata import AnnData
+
+import ssgl_omics as so
+from ssgl_omics.design.prebuilt import PrebuiltCurves
 from ssgl_omics.pipeline.job import Job, run
 from ssgl_omics.pipeline.steps import states
-from ssgl_omics.pipeline.steps.groups import stored_groups
-from ssgl_omics.pipeline.steps.states import KEY
 
 
 def compare(job: Job) -> None:
-    groups = stored_groups(job)
+    curves = PrebuiltCurves.load(job.inputs["groups"])
 
     def work(adata: AnnData, _: str) -> None:
-        for key in results.keys_of(adata, KEY):
-            result = results.load(adata, key)
-            study = groups(adata, study_of(adata, result))
-            add_comparison(result, study, job.settings["posterior"], job.threads)
-            results.store(adata, key, result)
+        so.tl.compare(adata, posterior=job.settings["posterior"], curves=curves, n_jobs=job.threads)
 
     states.advance(job, work)
 

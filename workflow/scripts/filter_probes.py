@@ -1,6 +1,9 @@
 """Marks the probes that are candidates."""
 
-import _quick_imports  # noqa: F401
+import gc
+
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
 import anndata
 
 from ssgl_omics.pipeline.job import Job, run

@@ -1,6 +1,9 @@
 """Reads a data set, transforms it and checks its samples."""
 
-import _quick_imports  # noqa: F401
+import gc
+
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
 
 from ssgl_omics.pipeline.job import Job, run
 from ssgl_omics.pipeline.steps import prepare, states

@@ -1,8 +1,10 @@
 """Writes the folder of a run's only response."""
 
-from pathlib import Path
+import gc
 
-import _quick_imports  # noqa: F401
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
+from pathlib import Path
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.pipeline.job import Job, run

@@ -1,8 +1,11 @@
 """Writes a folder for each response of a batch, with its files or why it failed."""
 
+import gc
+
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
 from pathlib import Path
 
-import _quick_imports  # noqa: F401
 from anndata import AnnData
 
 from ssgl_omics.pipeline.job import Job, run

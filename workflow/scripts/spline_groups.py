@@ -1,6 +1,12 @@
 """Builds each candidate's orthonormal curve, once for all responses."""
 
-import _quick_imports  # noqa: F401
+import gc
+
+gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+
+from typing import cast
+
+from anndata import AnnData
 
 from ssgl_omics.design.additive import Additive
 from ssgl_omics.design.inputs import Inputs
@@ -12,7 +18,7 @@ from ssgl_omics.pipeline.steps import states
 
 
 def spline_groups(job: Job) -> None:
-    adata, settings = states.read_shared(job), job.settings
+    adata, settings = cast(AnnData, next(states.read_each(job))[1]), job.settings
     values = probe_values(adata, list(adata.var_names[adata.var["ssgl_keep"].to_numpy()]), None)
     curves = PrebuiltCurves.build(
         Inputs.of(values.to_numpy(), list(values.columns)),

@@ -1,6 +1,5 @@
 """Reads and filters a data set as its config says."""
 
-import logging
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -12,27 +11,21 @@ import ssgl_omics as so
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.io.expression.values import probe_values
 from ssgl_omics.pipeline.downloads import geo_files
+from ssgl_omics.pipeline.job import logger
 from ssgl_omics.pipeline.steps import states
+from ssgl_omics.pp.survey import Survey
+from ssgl_omics.settings import DEFAULTS
 
-logger = logging.getLogger("ssgl_omics")
+_READING_KEYS = "orientation sheet layer use_samples id_column gene_column value_column".split()
+_INHERITED_KEYS = ("cache", "geo_url")  # The other keys describe the files of one cohort.
 
 
 def loaded(settings: Mapping[str, Any], responses: list[str]) -> AnnData:
+    """Return the data set after reading, choosing its samples, transforming and checking them."""
     expression, samples, probes, downloads = geo_files(settings)
-    adata = so.read(
-        expression,
-        samples=samples,
-        probes=probes,
-        orientation=settings["orientation"],
-        response=responses,
-        sheet=settings["sheet"],
-        layer=settings["layer"],
-        use_samples=settings["use_samples"],
-        id_column=settings["id_column"],
-        gene_column=settings["gene_column"],
-        value_column=settings["value_column"],
-    )
-    adata.uns.pop(states.NOTES, None)  # an earlier run's, when its result is the input
+    how = {key: settings[key] for key in _READING_KEYS}
+    adata = so.read(expression, samples=samples, probes=probes, response=responses, **how)
+    adata.uns.pop(states.NOTES, None)  # The input may be the result of an earlier run.
     adata.uns[states.WORKFLOW] = {"downloads": downloads}
     if names := settings["sample_columns"]:
         adata = _moved_to_samples(adata, np.atleast_1d(names).tolist())
@@ -43,7 +36,7 @@ def loaded(settings: Mapping[str, Any], responses: list[str]) -> AnnData:
     if early := {name: wanted[name] for name in wanted if name not in late}:
         adata = so.pp.subset(adata, early)
     so.pp.transform(adata, settings["transform"])
-    with warnings.catch_warnings(action="ignore"):  # each fit says what concerns its own samples
+    with warnings.catch_warnings(action="ignore"):  # Each fit warns of its own samples.
         so.pp.check_samples(adata)
     return so.pp.subset(adata, late) if late else adata
 
@@ -52,7 +45,20 @@ def _is_written_later(adata: AnnData, column: str) -> bool:
     return column.lower().startswith("ssgl_") and column.lower() not in adata.obs
 
 
+def second_cohort(settings: Mapping[str, Any], adata: AnnData, responses: list[str]) -> AnnData:
+    """Return the cohort under ``validation``, on the scale of `adata`."""
+    own = settings["validation"]
+    reading = DEFAULTS | {key: settings[key] for key in _INHERITED_KEYS if key in settings}
+    if adata.X is not None and Survey(adata.X).scale.needs_log:  # The models read unlogged values.
+        reading["transform"] = "none"
+    try:
+        return loaded(reading | own, [own["response"]] if own.get("response") else responses)
+    except InputError as error:
+        raise InputError(f"Cannot read the cohort under validation. {error}") from None
+
+
 def filtered(settings: Mapping[str, Any], adata: AnnData) -> AnnData:
+    """Mark the candidate probes in `adata`, and return it."""
     so.pp.filter_probes(
         adata,
         settings["n_top"],
@@ -65,6 +71,7 @@ def filtered(settings: Mapping[str, Any], adata: AnnData) -> AnnData:
 
 
 def _moved_to_samples(adata: AnnData, names: list[str]) -> AnnData:
+    """Turn the variables `names`, which were read as probes, into columns of the samples."""
     spelling = {name.casefold(): name for name in adata.var_names}
     columns = {column.casefold() for column in adata.obs.columns}
     moved = []

@@ -1,4 +1,4 @@
-"""From the config's keys to the arguments of the analysis."""
+"""Turns the config's keys into the arguments of the functions in `tl`."""
 
 import inspect
 from collections.abc import Mapping
@@ -7,39 +7,30 @@ from typing import Any
 
 from anndata import AnnData
 
-from ssgl_omics.enrichment.universe import check_enrichment
+import ssgl_omics as so
 from ssgl_omics.errors import InputError, did_you_mean
+from ssgl_omics.findings import Findings
 from ssgl_omics.io.annotations.pathways import Pathways
 from ssgl_omics.io.annotations.reading import has_go_terms
 from ssgl_omics.pipeline.config import files_in
 from ssgl_omics.pipeline.downloads import go_files
-from ssgl_omics.results import Classes, GeneSets
-from ssgl_omics.settings import Assessment, Settings
-from ssgl_omics.study.gene_sets import match_sets
-from ssgl_omics.tl.classes import read_studies
-from ssgl_omics.tl.study import Study
+from ssgl_omics.pipeline.steps.prepare import second_cohort
+from ssgl_omics.settings import Settings
 
 _ENRICH_KEYS = ("ontology", "annotations", "organism", "enricher", "go_url", "cache")
+_VALIDATION_KEYS = ("rescale", "response", "event", "contrast", "without")
 _SET_BY_THE_CONFIG = {"gene_sets", "ontology", "organism"}
 
 
-def studies_for(
-    settings: Mapping[str, Any], adata: AnnData, response: str, sets: GeneSets | None
-) -> tuple[Classes | None, dict[str, Study]]:
+def model_arguments(settings: Mapping[str, Any], adata: AnnData, response: str) -> dict[str, Any]:
+    """Return the arguments of `tl.ssgl` that shape the fit. The layer became X on loading."""
     _check_leading_zeros(adata, response)
-    # The layer became X on loading.
-    names = settings.keys() & {field.name for field in fields(Settings)} - {"layer"}
-    return read_studies(adata, Settings(response).changed({n: settings[n] for n in names}), sets)
+    names = {field.name for field in fields(Settings)} - {"layer", "response"}
+    return {"response": response, **{name: settings[name] for name in names}}
 
 
-def assessment(settings: Mapping[str, Any]) -> Assessment:
-    return Assessment(**{field.name: settings[field.name] for field in fields(Assessment)})
-
-
-def gene_sets(
-    settings: Mapping[str, Any], adata: AnnData
-) -> tuple[GeneSets | None, dict[str, Any]]:
-    """The sets that `pathways` names, and the records of the files downloaded for them."""
+def gene_sets(settings: Mapping[str, Any]) -> tuple[Pathways | None, dict[str, Any]]:
+    """Return the sets that ``pathways`` names, and the records of the files downloaded for them."""
     if not settings["pathways"]:
         return None, {}
     options = settings["pathway_options"] or {}
@@ -52,26 +43,26 @@ def gene_sets(
     sets = files_in(settings).get("pathways") or files["annotations"]
     ontology = files["ontology"] if has_go_terms(sets) else None
     pathways = Pathways(sets, ontology=ontology, organism=settings["organism"], **options)
-    return match_sets(adata, pathways), {k: file.record() for k, file in downloads.items()}
+    return pathways, {role: file.record() for role, file in downloads.items()}
 
 
-def why_no_enrichment(settings: Mapping[str, Any], has_gene_sets: bool) -> str:
-    """Empty if enrichment runs. Another enricher than `go` may bring its own gene sets."""
-    if has_gene_sets:
-        return "The groups are gene sets already, so testing their genes would be circular."
-    if settings["annotations"] or settings["organism"] or settings["enricher"] not in (None, "go"):
-        return ""
-    return "The config names no annotations and no organism."
-
-
-def check_annotations(settings: Mapping[str, Any], adata: AnnData, has_gene_sets: bool) -> str:
-    """How well they cover the genes, or why they are not needed."""
-    reason = why_no_enrichment(settings, has_gene_sets)
-    return reason or check_enrichment(adata, **enricher_arguments(settings))
+def why_no_enrichment(settings: Mapping[str, Any]) -> Findings:
+    """Return the reason, or nothing if enrichment runs. A plugin may bring its own gene sets."""
+    findings, has_sets = Findings(), settings["annotations"] or settings["organism"]
+    if settings["pathways"] or not (has_sets or settings["enricher"] not in (None, "go")):
+        findings.add("enrichment_skipped", circular=bool(settings["pathways"]))
+    return findings
 
 
 def enricher_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `tl.enrich` that choose the gene sets and their test."""
     return {key: settings[key] for key in _ENRICH_KEYS} | {"options": settings["enricher_options"]}
+
+
+def add_validation(settings: Mapping[str, Any], adata: AnnData, response: str) -> None:
+    """Score the models on the config's second cohort."""
+    arguments = {key: one for key, one in settings["validation"].items() if key in _VALIDATION_KEYS}
+    so.tl.validate(second_cohort(settings, adata, [response]), adata, **arguments)
 
 
 def _check_leading_zeros(adata: AnnData, response: str) -> None:
