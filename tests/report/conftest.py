@@ -7,6 +7,13 @@ import ssgl_omics as so
 from ssgl_omics.report import write_report
 
 
+@pytest.fixture(autouse=True)
+def _pandas_3_strings():
+    """anndata writes the strings of pandas 3 only if it is told to."""
+    with ad.settings.override(allow_write_nullable_strings=True):
+        yield
+
+
 @pytest.fixture(scope="session")
 def analyse(simulate, tmp_path_factory):
     """Runs everything on 30 genes, of which the first three have a term to themselves."""
@@ -49,7 +56,8 @@ def complete(analyse, tmp_path_factory):
         "versions": {"snakemake": "9.9"},
     }
     file = tmp_path_factory.mktemp("result") / "result.h5ad"
-    adata.write_h5ad(file)
+    with ad.settings.override(allow_write_nullable_strings=True):
+        adata.write_h5ad(file)
     return ad.read_h5ad(file)
 
 
