@@ -120,7 +120,7 @@ def _check_independence(trial: Trial, basis: CheckedBasis) -> None:
     trial.require_same(terms, basis.transform(new, state), problem, _KEEP_IN_STATE)
 
     fix = "Learn means, ranges and knots in fit, and let transform treat each sample by itself."
-    for rows in [slice(0, 4), slice(None, None, -1), *([i] for i in range(len(new) - len(x)))]:
+    for rows in [slice(0, 4), slice(None, None, -1), *(slice(i, i + 1) for i in range(len(new)))]:
         where = f"with {len(new[rows])} of the held-out samples"
         trial.require_same(
             trial.run(where, fix, basis.transform, new[rows], state),

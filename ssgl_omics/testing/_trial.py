@@ -11,11 +11,13 @@ from unittest.mock import patch
 
 import anndata
 import numpy as np
+import pandas as pd
 
 from ssgl_omics.errors import PluginError
 from ssgl_omics.hooks.plugin import Checked, Plugin
 from ssgl_omics.hooks.registry import NOTEBOOK, registry
 from ssgl_omics.hooks.specs import Factory
+from ssgl_omics.io.tables.strings import text_index
 
 N_SAMPLES = 41
 ORDINARY = "an ordinary probe"
@@ -48,8 +50,10 @@ class Trial(Checked):
         """Write what `stored` returns to an h5ad file, and return it as it comes back."""
         with TemporaryDirectory() as folder:
             file = Path(folder) / "trial.h5ad"
+            # By default anndata refuses the string type that pandas 3 would give an index.
+            empty = pd.DataFrame(index=text_index([]))
             try:
-                anndata.AnnData(uns={"stored": stored()}).write_h5ad(file)
+                anndata.AnnData(obs=empty, var=empty, uns={"stored": stored()}).write_h5ad(file)
                 return anndata.read_h5ad(file).uns["stored"]
             except (TypeError, ValueError, RecursionError) as error:
                 raise self.fault(

@@ -71,7 +71,7 @@ def one_gene_each(table: pd.DataFrame, columns: list[str], whole: Collection[str
 
 def check_damage(genes: Iterable[str], findings: Findings, file: object = None) -> None:
     """Add a finding if a spreadsheet has turned some of `genes` into dates or rounded numbers."""
-    if damaged := examples(filter(is_damaged, genes), 3):
+    if damaged := examples([gene for gene in genes if is_damaged(gene)], 3):
         findings.add("damaged_set_genes", genes=damaged, file=file)
 
 

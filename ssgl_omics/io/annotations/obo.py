@@ -127,7 +127,7 @@ def _parents(tags: Stanza, relationships: Collection[str]) -> set[str]:
 def _successors(stanzas: list[Stanza], live: dict[str, Stanza]) -> dict[str, tuple[str, ...]]:
     """Return the live terms that each id stands for, following merges and replacements."""
     # Later entries win, so a merge into a live term counts for more than an obsolete term's word.
-    links = (
+    links: dict[str, list[str]] = (
         {old: tags["id"] for tags in stanzas for old in tags["alt_id"]}
         | {tags["id"][0]: tags["replaced_by"] for tags in stanzas if tags["replaced_by"]}
         | {old: [term] for term, tags in live.items() for old in tags["alt_id"]}
