@@ -30,7 +30,9 @@ def saved(simulate, tmp_path):
         so.tl.ssgl(adata, response="y", basis="waves", folds=3, stability=4, n_jobs=1, **settings)
         if compare:
             so.tl.compare(adata, response="y", n_jobs=1)
-        adata.write_h5ad(tmp_path / "result.h5ad")
+        # Under pandas 3, the user's own index has a type that anndata writes only if allowed.
+        with anndata.settings.override(allow_write_nullable_strings=True):
+            adata.write_h5ad(tmp_path / "result.h5ad")
         return anndata.read_h5ad(tmp_path / "result.h5ad")
 
     return analyse

@@ -66,6 +66,23 @@ def test_a_files_findings_are_announced_once_and_recorded_also_from_the_cache(gm
     assert [one.code for one in recorded(adata)] == ["gene_matching"]
 
 
+def test_each_class_gets_its_own_enrichment_and_a_warning_comes_once(gmt):
+    classes = np.arange(60) % 3
+    X = np.random.default_rng(0).normal(8, 1, (60, 30))
+    X[np.arange(60), 10 * classes] += 4
+    obs = pd.DataFrame({"kind": np.array(list("abc"))[classes]}).rename(str)
+    adata = AnnData(X, obs=obs, var=pd.DataFrame(index=GENES[:30]))
+    so.tl.ssgl(adata, response="kind", df=1, folds=3, stability=0, n_jobs=1)
+    path = gmt({"a": ["1-Mar", *GENES[:10]], "b": GENES[10:20], "c": GENES[20:30]})
+    with pytest.warns(FindingWarning) as heard:
+        result = so.tl.enrich(adata, annotations=path, copy=True)
+    assert len(heard) == 1
+    table = so.get.enrichment(result).query("method == 'ssgl'").set_index(["class", "term"])
+    for name, marker in zip("abc", GENES[:30:10], strict=True):
+        assert marker in table.loc[(name, name), "genes"].split(", ")
+    assert not recorded(adata).with_code("damaged_set_genes")
+
+
 def test_the_files_choose_the_enricher(gmt, tmp_path):
     obo = tmp_path / "go.obo"
     obo.write_text("[Term]\nid: GO:0000001\nname: one\nnamespace: biological_process\n")

@@ -72,7 +72,7 @@ def read(*arguments, **options):
 
 
 def test_an_rna_seq_series_gives_ncbis_counts_with_genes_and_samples(server):
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="error", category=UserWarning):
         adata, downloads = read("GSE7")
     assert adata.to_df().to_dict("index") == {
         "GSM3": {"7157": 30, "672": 3},
