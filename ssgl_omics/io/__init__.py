@@ -1,7 +1,8 @@
-"""Files to AnnData or tables, one format per module.
+"""Reads files into an AnnData or tables.
 
-Imports point down this list: reading, formats, expression, samples, download, annotations,
-tables.
+Reading has three stages. `tables`, `expression` and `samples` parse, and `infer` works out what
+the files leave open. `checks` then refuses or doubts the result. Imports point down this list:
+reading, formats, infer, expression, samples, checks, download, annotations, tables.
 """
 
 from typing import TYPE_CHECKING

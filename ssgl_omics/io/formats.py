@@ -7,48 +7,41 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from anndata import AnnData
-
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.annotations import gmt
-from ssgl_omics.io.expression import (
-    feature_counts,
-    gct,
-    merging,
-    platform,
-    series_matrix,
-    soft,
-    table,
-)
-from ssgl_omics.io.expression.orientation import Hints
-from ssgl_omics.io.samples import cls, metadata, sdrf
+from ssgl_omics.io.expression import feature_counts, gct, one_sample, platform, series_matrix, soft
+from ssgl_omics.io.expression.matrix import Matrix
+from ssgl_omics.io.infer import sample_files, wide_table
+from ssgl_omics.io.samples import cls, metadata
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables.text_file import TextFile
 
 
 @dataclass(frozen=True)
 class Format:
-    """How to recognize a file by its head, and a reader for each part that it can play.
+    """How to recognize a file by its first lines, and a reader for each role that it can play.
 
-    `probes` gives a table for each platform in the file. Expression values have their probes in
-    rows, unless `any_orientation`. A file that can play no part is refused with `advice`.
-    Where a format `declares_samples`, none is left out for its values. One that
-    `has_measures` takes `value_column`.
+    `expression` takes the file and, if the format `needs_hints` because it leaves the layout or
+    the values open, also the `Hints`. `probes` may return a table for each platform in the file.
+    A file that can play no role is refused with `advice`.
     """
 
     name: str
-    recognizes: Callable[[TextFile], bool]
-    expression: Callable[[TextFile, Hints], AnnData] | None = None
+    recognizes: Callable[[TextFile], object]
+    expression: Callable[..., Matrix] | None = None
     samples: Callable[[TextFile], Metadata] | None = None
-    probes: Callable[[TextFile], list[Metadata]] | None = None
-    any_orientation: bool = False
-    declares_samples: bool = False
-    has_measures: bool = False
+    probes: Callable[[TextFile], Metadata | list[Metadata]] | None = None
+    needs_hints: bool = False
     advice: str = ""
 
 
+def _has_line(pattern: str | re.Pattern[str], within: int = 1) -> Callable[[TextFile], bool]:
+    """Return a test of whether one of the first `within` lines matches."""
+    return lambda file: any(re.match(pattern, text) for text in file.head[:within])
+
+
 def _starts(pattern: str) -> Callable[[TextFile], bool]:
-    """Matches the first line, or the first that is no comment."""
+    """Return a test of whether the first line, or the first that is no comment, matches."""
 
     def recognizes(file: TextFile) -> bool:
         content = next((text for text in file.head if not text.startswith(("!", "#"))), "")
@@ -57,28 +50,30 @@ def _starts(pattern: str) -> Callable[[TextFile], bool]:
     return recognizes
 
 
-# The first that recognizes a file is its format.
+# A file has the first format that recognizes it.
 FORMATS = [
-    Format("GCT", gct.recognizes, gct.read),
+    Format("GCT", _has_line(r'"?#1\.[23]["\s,;]*$'), gct.read),
     Format(
         "GEO series matrix",
-        series_matrix.recognizes,
+        _has_line(r'(?i)"?!(series|sample)_\w+"?([\t,;]|$)'),
         series_matrix.read,
         series_matrix.read_samples,
-        declares_samples=True,
     ),
     Format(
         "GEO SOFT",
-        soft.recognizes,
+        _has_line(r"(?i)\^(database|series|platform|sample|dataset|annotation)\s*(=|$)"),
         soft.read,
         soft.read_samples,
         soft.read_platforms,
-        declares_samples=True,
     ),
-    Format("NCBI gene annotation", platform.recognizes_ncbi_genes, probes=platform.read_ncbi_genes),
-    Format("featureCounts", feature_counts.recognizes, feature_counts.read),
+    Format(
+        "NCBI gene annotation",
+        _has_line(r"GeneID\tSymbol\tDescription\tSynonyms\tGeneType\t"),
+        probes=platform.read_ncbi_genes,
+    ),
+    Format("featureCounts", _has_line(feature_counts.HEADER, within=10), feature_counts.read),
     Format("CLS", cls.recognizes, samples=cls.read),
-    Format("SDRF", sdrf.recognizes, samples=sdrf.read),
+    Format("SDRF", _has_line(metadata.SDRF_HEADER, within=10), samples=metadata.read_sdrf),
     Format(
         "GAF",
         _starts(r"!gaf-version|([^\t]*\t){4}GO:\d{7}\t[^\t]*\t[A-Z]{2,3}\t"),
@@ -107,27 +102,30 @@ FORMATS = [
     Format("GMT", gmt.is_no_table, advice="a GMT collection of gene sets. Give it as annotations."),
     Format(
         "one-sample",
-        merging.recognizes,
-        merging.read_file,
+        one_sample.quantifier_of,
+        sample_files.read_file,
         metadata.from_table,
-        lambda file: [metadata.from_table(file)],
-        declares_samples=True,
-        has_measures=True,
+        metadata.from_table,
+        needs_hints=True,
     ),
     Format(
         "table",
         lambda file: True,
-        table.read,
+        wide_table.read,
         metadata.from_table,
-        lambda file: [metadata.from_table(file)],
-        any_orientation=True,
-        has_measures=True,
+        metadata.from_table,
+        needs_hints=True,
     ),
 ]
 
 
-def format_of(file: TextFile) -> Format:
+def format_of(file: TextFile, role: str) -> Format:
+    """Return the file's format, which must have a reader for `role`."""
     found = next(candidate for candidate in FORMATS if candidate.recognizes(file))
     if found.advice:
         raise InputError(f"{file.path} holds no table of samples or probes: it is {found.advice}")
+    if not getattr(found, role):
+        wanted = "expression data" if role == "expression" else f"a {role.removesuffix('s')} table"
+        own = "expression data" if found.expression else "samples" if found.samples else "probes"
+        raise InputError(f"{file.path} is a {found.name} file, not {wanted}. Give it as {own}.")
     return found

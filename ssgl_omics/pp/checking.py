@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ssgl_omics.findings import Findings, announce, record, recorded
 from ssgl_omics.io.expression.values import values_of
-from ssgl_omics.io.samples.tissue import TISSUE, tissues
+from ssgl_omics.io.infer.barcodes import TISSUE, tissues
 from ssgl_omics.pp.likeness import compare_samples, first_of, joined, patients, standardized
 
 REMOTENESS, OUTLIER, COPY_OF = "ssgl_remoteness", "ssgl_outlier", "ssgl_copy_of"

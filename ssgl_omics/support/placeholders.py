@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import pandas as pd
 
-# Not "detected", "treated" or "amplified": those are findings.
+# "Not detected", "not treated" and "not amplified" are results, so they are not listed.
 _DENIED = re.compile(
     r"(?:data)?(?:not(?:yet)?|un|non|cannotbe)(known|available|applicable|evalu(?:ated|able)"
     r"|reported|assess(?:ed|able)|determined|done|performed|specified|tested|collected|recorded"
     r"|provided|stated|given|measured|documented|disclosed|defined|allowedtocollect)"
 )
 _ABSENT = re.compile(r"missing(data|value)?|unk|no(data|info|information|value)|pending|tbd")
-_NA = re.compile(r"\W*(NA|na|[Nn][/.][Aa]|NaN|nan)\W*")  # Na is sodium
+_NA = re.compile(r"\W*(NA|na|[Nn][/.][Aa]|NaN|nan)\W*")  # Na is sodium.
 _MARKS = re.compile(r"'?([-_.?*\N{EN DASH}\N{EM DASH}]*)")
 _BRACKETED = re.compile(r"\[[^\d\[\]]{4,}\]")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
@@ -22,9 +22,9 @@ _NO_NUMBER = frozenset({"none", "null", "-", "\N{EN DASH}"})
 
 
 def placeholders_in(column: "pd.Series") -> dict[str, bool]:
-    """The values that stand for a gap, each with whether that is sure.
+    """Return the values that stand for a gap, each with whether that is sure.
 
-    Not sure are a few other words among measurements, such as "refused" among ages.
+    A few other words among measurements, such as "refused" among ages, are gaps but not surely.
     """
     if column.dtype.kind != "O":
         return {}
@@ -41,7 +41,7 @@ def placeholders_in(column: "pd.Series") -> dict[str, bool]:
 
     def is_sure(word: str) -> bool:
         if denied := _DENIED.fullmatch(_letters(word)):
-            return denied[1] not in folded  # "tested" and "not tested" are two classes
+            return denied[1] not in folded  # "tested" and "not tested" are two classes.
         if _MARKS.fullmatch(word):
             return word not in _NO_NUMBER and not (has_plus and set(word) == {"-"})
         return is_placeholder(word) or (has_plain and bool(_BRACKETED.fullmatch(word)))
@@ -61,20 +61,6 @@ def is_placeholder(cell: str) -> bool:
     return bool(_NA.fullmatch(cell) or _MARKS.fullmatch(cell)) or any(
         pattern.fullmatch(_letters(cell)) for pattern in (_DENIED, _ABSENT)
     )
-
-
-def without_placeholders(column: "pd.Series") -> "pd.Series":
-    """A column with gaps for its placeholders, and as numbers if only numbers are then left."""
-    import pandas as pd
-
-    if not (found := placeholders_in(column)):
-        return column
-    column = column.mask(column.isin(list(found)))
-    numbers = pd.to_numeric(column.astype(object), errors="coerce")
-    are_codes = any(re.fullmatch(r"0\d+|True|False", str(v)) for v in column.dropna().unique())
-    if numbers.count() == column.count() and not are_codes:
-        return numbers.astype(float)
-    return column.cat.remove_unused_categories() if column.dtype == "category" else column
 
 
 def _letters(word: str) -> str:

@@ -1,8 +1,7 @@
-import numpy as np
 import pandas as pd
 import pytest
 
-from ssgl_omics.support.placeholders import placeholders_in, without_placeholders
+from ssgl_omics.support.placeholders import placeholders_in
 
 GAPS = ["[Not Evaluated]", "[Discrepancy]", "Unknown", "not_reported", "'--", "?", "n.a.", " "]
 AGES = ["41", "52.5", "63", "38", "70", "55"]
@@ -11,11 +10,8 @@ AGES = ["41", "52.5", "63", "38", "70", "55"]
 @pytest.mark.parametrize("dtype", [object, "category", "string"])
 @pytest.mark.parametrize("gap", GAPS)
 def test_a_placeholder_is_a_gap_among_classes_and_among_numbers(gap, dtype):
-    classes = without_placeholders(pd.Series(["pos", gap, "neg", None], dtype=dtype))
-    assert classes.isna().tolist() == [False, True, False, True]
-    assert sorted(classes.value_counts().index) == ["neg", "pos"]
-    numbers = without_placeholders(pd.Series(["1", gap, "0.5", None], dtype=dtype))
-    np.testing.assert_array_equal(numbers, [1, np.nan, 0.5, np.nan])
+    for cells in ["pos", gap, "neg", None], ["1", gap, "0.5", None]:
+        assert placeholders_in(pd.Series(cells, dtype=dtype)) == {gap: True}
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""Expression files to an AnnData, one format per module."""
+"""Parsers of the expression formats, which say for themselves where samples and probes are."""

@@ -1,48 +1,50 @@
 """What GEO's formats share: how they describe samples, and how they fail."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import pandas as pd
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.samples.metadata import Metadata, from_frame
-from ssgl_omics.io.tables.columns import blank_placeholders, typed_frame
+from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables.numerals import is_gap
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
+from ssgl_omics.io.tables.strings import text_frame
+from ssgl_omics.support.placeholders import placeholders_in
 
 _CHARACTERISTICS = re.compile(r"sample_characteristics(?:_ch(\d))?")
 _PLAIN_FIELDS = {"sample_title": "title", "sample_source_name_ch1": "source_name"}
+FREE_TEXT = tuple(_PLAIN_FIELDS.values())
 _PAIR = re.compile(r"(?s)([^:]*[^\W\d][^:]*):(?!//)(.*)")
 _EVENT_CODES = {"censored": "0", "event": "1"}
 
 
 def sample_frame(samples: Mapping[str, Sequence[tuple[str, str]]], source: Source) -> pd.DataFrame:
-    """A row for each sample from its (field, value) lines, which differ from sample to sample."""
+    """Return a row of text for each sample. Their (field, value) lines need not be the same."""
     names: dict[str, str] = {}
-    described = []
-    for fields in samples.values():
-        values: dict[str, list[str]] = {}
+    values: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for sample, fields in samples.items():
         for key, value in _pairs(fields):
-            values.setdefault(names.setdefault(key.casefold(), key), []).append(value)
-        described.append({key: "; ".join(dict.fromkeys(v)) for key, v in values.items()})
-    columns = {name: [row.get(name, "") for row in described] for name in names.values()}
-    columns = blank_placeholders(columns, source, _PLAIN_FIELDS.values())
+            values[sample, names.setdefault(key.casefold(), key)][value] = None
+    columns = {name: ["; ".join(values[one, name]) for one in samples] for name in names.values()}
     for name, cells in columns.items():
-        if {cell.casefold() for cell in cells if not is_gap(cell)} == set(_EVENT_CODES):
-            columns[name] = [_EVENT_CODES.get(cell.casefold(), "") for cell in cells]
+        gaps = placeholders_in(pd.Series(cells, dtype=object))
+        if {c.casefold() for c in cells if not is_gap(c) and c not in gaps} == set(_EVENT_CODES):
+            columns[name] = [_EVENT_CODES.get(cell.casefold(), cell) for cell in cells]
             source.report("geo_events_coded", column=name)
-    return typed_frame(columns, samples, source, as_text=_PLAIN_FIELDS.values())
+    return text_frame(samples, columns.items())
 
 
 def sample_table(samples: pd.DataFrame, source: Source) -> Metadata:
-    """A `sample_frame` as the sample table of another file."""
-    return from_frame(samples.rename_axis("geo_accession"), source)
+    """Return a `sample_frame` as the sample table of another expression file."""
+    cells = text_frame(samples.index, [("geo_accession", samples.index), *samples.items()])
+    return Metadata(source, cells, as_text=FREE_TEXT)
 
 
 def table_lines(lines: Iterator[Line], source: Source) -> Iterator[Line]:
-    """The lines up to the table's end mark, which a file that was cut short lacks."""
+    """Yield the lines up to the table's end mark, which a file that was cut short lacks."""
     last = None
     for line in lines:
         # One line is held back, so that half a row is reported as the cut that it is.
@@ -68,6 +70,7 @@ def empty_table(source: Source) -> InputError:
 
 
 def _pairs(fields: Iterable[tuple[str, str]]) -> Iterator[tuple[str, str]]:
+    """Yield a sample's title, its source and each characteristic, as a name and a value."""
     for field, text in fields:
         if field in _PLAIN_FIELDS:
             yield _PLAIN_FIELDS[field], text

@@ -2,28 +2,21 @@
 
 import warnings
 from pathlib import Path
-from typing import Any
 
 import anndata
 import h5py
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
-from ssgl_omics.io.expression.assembly import kept_apart
-from ssgl_omics.io.samples.joining import check_unique_samples
+from ssgl_omics.errors import InputError
+from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.io.tables import limits
-from ssgl_omics.io.tables.files import File, decompressed, read_as, starts_with
+from ssgl_omics.io.tables.files import File, decompressed, read_as
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import writable
 
 
-def recognizes(path: File) -> bool:
-    return starts_with(path, b"\x89HDF")
-
-
 def read(path: Source, layer: str | None) -> anndata.AnnData:
-    """Read any layout, with `layer` as X."""
+    """Read a file of any version of anndata, with `layer` as its ``X``."""
     with decompressed(path) as plain, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", ".*names are not unique")  # handled below
         # What anndata says of old layouts is nothing a user has to act on.
         warnings.simplefilter("ignore", anndata.OldFormatWarning)
         warnings.simplefilter("ignore", FutureWarning)
@@ -36,9 +29,7 @@ def read(path: Source, layer: str | None) -> anndata.AnnData:
             adata.raw.X, var=writable(adata.raw.var), varm=dict(adata.raw.varm)
         )
         path.report("raw_not_used", layer=layer)
-    check_unique_samples(adata.obs_names, path)
-    adata.obs = writable(adata.obs)
-    adata.var = kept_apart(writable(adata.var), path)
+    adata.obs, adata.var = writable(adata.obs), writable(adata.var)
     return adata
 
 
@@ -55,19 +46,12 @@ def _check_content(plain: Path, path: File) -> None:
 
 
 def _choose_values(adata: anndata.AnnData, layer: str | None, path: Source) -> None:
+    """Make `layer` the ``X``. A file without ``X`` may have a single layer that stands in."""
     layers = [name for name in adata.layers if name is not None]
-    if layer is None and adata.X is None:
-        if not layers:
-            raise InputError(f"{path} holds no expression values, in X or in a layer.")
-        if len(layers) > 1:
-            raise InputError(f"{path} has no X. Set layer to one of {examples(layers)}.")
+    if layer is None and adata.X is None and len(layers) == 1:
         layer = layers[0]
         path.report("only_layer_used", layer=layer)
-    if layer is None:
-        return
-    if layer not in layers:
-        known = f"Its layers are {examples(layers)}." if layers else "It has none; unset layer."
-        raise InputError(f"{path} has no layer {layer!r}. {known}{did_you_mean(layer, layers)}")
-    adata.X = None  # or a sparse layer would be written into a dense X
-    values: Any = adata.layers[layer]
-    adata.X = values.copy()
+    if layer is not None or adata.X is None:
+        values = values_of(adata, layer)
+        adata.X = None  # Otherwise a sparse layer would be written into a dense X.
+        adata.X = values.copy()

@@ -8,26 +8,25 @@ import pandas as pd
 from ssgl_omics.io.annotations.gene_column import symbol_likeness
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import rows
-from ssgl_omics.io.tables.names import folded, genes_among, names_description, symbols_among
+from ssgl_omics.io.tables.names import folded, genes_among, is_named, symbols_among
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 from ssgl_omics.support.gene_ids import NO_NAME, SEVERAL_GENES, is_accession
 
-# Where a platform without symbols may name its genes, the surest first.
+# A platform without symbols may name its genes in these columns, of which the surest comes first.
 _ANY_CONTENT = ("spotid", "spotid1", "platformspotid", "mrnaassignment")
 _STAND_INS = ("geneassignment", "ilmngene", "orf", "platformorf", "orflist", *_ANY_CONTENT)
 # A RefSeq title has other brackets too, but its symbol's come last before the kind of RNA.
 _IN_TITLE = re.compile(r"\(([^\s()]+)\), (?:transcript variant|[^,()]*RNA\b)")
-_NCBI_GENES = "GeneID\tSymbol\tDescription\tSynonyms\tGeneType\t"
 
 
 def gene_table(lines: Iterator[Line], source: Source) -> pd.DataFrame | None:
-    """The probe ids, with the columns that name or describe their genes."""
+    """Return the probe ids, with the columns that name or describe their genes."""
     header = rows.split_literally(next(lines, (0, ""))[1])
-    useful = {*genes_among(header), *filter(names_description, header)}
+    useful = {*genes_among(header), *(name for name in header if is_named(name, "description"))}
     columns = sorted({0, *map(header.index, useful)})
-    # By position: Clariom arrays have two columns named SPOT_ID.
+    # Columns go by position, since Clariom arrays have two columns named SPOT_ID.
     spare = [j for kind in _STAND_INS for j, name in enumerate(header) if folded(name) == kind]
     padding = [""] * len(header)
     cells, assigned = [], set()
@@ -53,20 +52,16 @@ def gene_table(lines: Iterator[Line], source: Source) -> pd.DataFrame | None:
     return table
 
 
-def recognizes_ncbi_genes(file: TextFile) -> bool:
-    return file.first_line.startswith(_NCBI_GENES)
-
-
-def read_ncbi_genes(file: TextFile) -> list[Metadata]:
-    """It quotes nothing, and its ids are Entrez ids."""
+def read_ncbi_genes(file: TextFile) -> Metadata:
+    """Read NCBI's table of genes, which quotes nothing and whose ids are Entrez ids."""
     header, *body = (rows.split_literally(text) for _, text in file.lines)
     table = pd.DataFrame(body, dtype=object).reindex(columns=range(len(header))).fillna("")
     table = table.astype(object).set_axis(header, axis=1)
-    return [Metadata(file.path, table.assign(entrez=table["GeneID"]))]
+    return Metadata(file.path, table.assign(entrez=table["GeneID"]))
 
 
 def _assigned_symbols(cell: str, column: str) -> str:
-    """Affymetrix writes 'accession // symbol // title' or 'accession // RefSeq // title'."""
+    """Return the symbols in Affymetrix's 'accession // symbol or RefSeq // title' entries."""
     transcripts = [part.split("//") for part in cell.split(SEVERAL_GENES)]
     if folded(column) == "geneassignment":
         found = [fields[1].strip() for fields in transcripts if len(fields) > 1]
@@ -77,7 +72,7 @@ def _assigned_symbols(cell: str, column: str) -> str:
 
 
 def _kind(genes: pd.Series, probes: pd.Series, column: str) -> str:
-    """What to call a column that stands in for the symbols; empty if it names no genes."""
+    """Return "symbol", "entrez" or "ensembl" for what a column holds, or "" if no genes."""
     filled = genes[genes != ""]
     if filled.empty:
         return ""

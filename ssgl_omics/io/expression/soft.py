@@ -1,30 +1,26 @@
 """GEO's SOFT files: series, curated data sets and platforms."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections import deque
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import anndata
 import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.expression import geo
-from ssgl_omics.io.expression.assembly import assemble, probe_frame
-from ssgl_omics.io.expression.orientation import Hints
+from ssgl_omics.io.expression.matrix import Matrix
 from ssgl_omics.io.expression.platform import gene_table
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import limits, rows
-from ssgl_omics.io.tables.columns import typed_frame
 from ssgl_omics.io.tables.delimited import parse
 from ssgl_omics.io.tables.layout import TextTable, table_below
-from ssgl_omics.io.tables.names import genes_among, names_description
+from ssgl_omics.io.tables.names import genes_among, is_named
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
+from ssgl_omics.io.tables.strings import text_frame
 from ssgl_omics.io.tables.text_file import TextFile
-
-_FIRST_LINE = re.compile(r"(?i)\^(database|series|platform|sample|dataset|annotation)\s*(=|$)")
 
 
 @dataclass
@@ -43,13 +39,9 @@ class _Entity:
         return next(iter(self.all(key)), "")
 
 
-def recognizes(file: TextFile) -> bool:
-    return bool(_FIRST_LINE.match(file.first_line))
-
-
-def read(file: TextFile, hints: Hints) -> anndata.AnnData:
-    lines, source = file.lines, file.path
-    entities = _entities(lines, source, {"platform", "sample", "dataset"})
+def read(file: TextFile) -> Matrix:
+    """Read the values of a curated data set, or else of a series."""
+    source, entities = file.path, _entities(file, {"platform", "sample", "dataset"})
     if datasets := [e for e in entities if e.kind == "dataset"]:
         return _dataset(datasets[0], entities, source)
     if any(e.kind == "sample" for e in entities):
@@ -63,8 +55,8 @@ def read(file: TextFile, hints: Hints) -> anndata.AnnData:
 
 
 def read_platforms(file: TextFile) -> list[Metadata]:
-    """Each platform's probe ids and gene columns."""
-    entities = _entities(file.lines, file.path, {"platform", "annotation"})
+    """Read each platform's probe ids and gene columns."""
+    entities = _entities(file, {"platform", "annotation"})
     platforms = {e.name or e.get("platform"): e.table for e in entities if e.table is not None}
     if not platforms:
         raise InputError(
@@ -75,46 +67,42 @@ def read_platforms(file: TextFile) -> list[Metadata]:
 
 
 def read_samples(file: TextFile) -> Metadata:
-    """The samples' descriptions alone."""
-    lines, source = file.lines, file.path
-    samples = {e.name: e.fields for e in _entities(lines, source, set()) if e.kind == "sample"}
+    """Read only the samples' descriptions."""
+    source = file.path
+    samples = {e.name: e.fields for e in _entities(file, set()) if e.kind == "sample"}
     if not samples:
         raise InputError(f"{source} describes no samples. Give a series' family SOFT file.")
     return geo.sample_table(geo.sample_frame(samples, source), source)
 
 
-def _entities(lines: Iterator[Line], source: Source, with_tables: set[str]) -> list[_Entity]:
+def _entities(file: TextFile, with_tables: set[str]) -> list[_Entity]:
+    """Parse the file's entities. The tables of other kinds than `with_tables` are skipped."""
     entities: dict[tuple[str, str], _Entity] = {}
-    entity, probes, count = _Entity("", ""), pd.Index([]), 0
-    for _, text in lines:
+    source, entity, probes, count = file.path, _Entity("", ""), pd.Index([]), 0
+    for _, text in file.lines:
         key, _, value = (part.strip() for part in text[1:].partition("="))
         if text.startswith("^"):
             entity = entities.setdefault((key.lower(), value), _Entity(key.lower(), value))
         elif text.startswith("!") and key.lower().endswith("_table_begin"):
-            body = geo.table_lines(lines, source)
+            body = geo.table_lines(file.lines, source)
             if entity.kind not in with_tables:
-                for _ in body:
-                    pass
+                deque(body, maxlen=0)
             elif entity.kind == "sample":
-                entity.table = _sample_values(
-                    list(body), Source(f"{entity.name} in {source}", source.findings)
-                )
-                if entity.table is not None:
-                    limits.check_values(count := count + len(entity.table), source)
-                    # Samples mostly list the same probes; one copy of the ids is enough.
-                    same = entity.table.index.equals(probes)
-                    probes = entity.table.index = probes if same else entity.table.index
-            elif entity.kind == "dataset":
-                entity.table = list(body)
+                place = replace(source, name=f"{entity.name} in {source}")
+                if (values := _sample_values(list(body), place)) is not None:
+                    limits.check_values(count := count + len(values), source)
+                    # Samples mostly list the same probes, so one copy of the ids is enough.
+                    probes = probes if values.index.equals(probes) else values.index
+                    entity.table = values.set_axis(probes)
             else:
-                entity.table = gene_table(body, source)
+                entity.table = list(body) if entity.kind == "dataset" else gene_table(body, source)
         elif text.startswith(("!", "#")):
             entity.fields.append((key.lower(), value))
     return list(entities.values())
 
 
 def _table(lines: list[Line], source: Source) -> TextTable:
-    """SOFT quotes nothing, and may leave out the empty cells at the end of a row."""
+    """Return a SOFT table, which quotes nothing and may leave out a row's last empty cells."""
     tabs = lines[0][1].rstrip().count("\t")
 
     def regular(text: str) -> str:
@@ -135,7 +123,7 @@ def _sample_values(lines: list[Line], source: Source) -> pd.Series | None:
     return pd.Series(table.numbers([names.index("VALUE")], ids)[0], pd.Index(ids, dtype=object))
 
 
-def _series(entities: list[_Entity], source: Source) -> anndata.AnnData:
+def _series(entities: list[_Entity], source: Source) -> Matrix:
     described = [e for e in entities if e.kind == "sample"]
     listed = {name for e in entities if e.kind == "series" for name in e.all("sample_id")}
     if listed - {e.name for e in described}:
@@ -157,16 +145,18 @@ def _series(entities: list[_Entity], source: Source) -> anndata.AnnData:
         )
     values, ids = _aligned([e.table for e in samples])
     table = next((e.table for e in entities if (e.kind, e.name) == ("platform", platform)), None)
-    columns = {}
+    var = text_frame(ids)
     if table is not None:
         table = table.drop_duplicates(table.columns[0]).set_index(table.columns[0])
-        columns = {name: list(cells) for name, cells in table.reindex(ids, fill_value="").items()}
+        var = table.reindex(ids, fill_value="")
     obs = geo.sample_frame({e.name: e.fields for e in samples}, source)
-    return assemble(values, obs, typed_frame(columns, ids, source), source, platform)
+    return Matrix(
+        values, obs, var, "declared", geo.FREE_TEXT, platform=platform, from_platform=True
+    )
 
 
 def _aligned(samples: list[pd.Series]) -> tuple[np.ndarray, list[str]]:
-    """The samples' values by probe id. The nth repeat of an id goes with its nth repeat."""
+    """Align the samples' values by probe id. Repeats of an id are paired in their order."""
     if all(sample.index.equals(samples[0].index) for sample in samples):
         return np.array([sample.to_numpy() for sample in samples]), list(samples[0].index)
     keyed = [s.set_axis([s.index, s.groupby(level=0).cumcount().to_numpy()]) for s in samples]
@@ -174,7 +164,7 @@ def _aligned(samples: list[pd.Series]) -> tuple[np.ndarray, list[str]]:
     return np.array(table.to_numpy().T, order="C"), list(table.index.get_level_values(0))
 
 
-def _dataset(dataset: _Entity, entities: list[_Entity], source: Source) -> anndata.AnnData:
+def _dataset(dataset: _Entity, entities: list[_Entity], source: Source) -> Matrix:
     if dataset.table is None:
         raise geo.cut_short(source)
     if len(dataset.table) < 2:
@@ -183,8 +173,8 @@ def _dataset(dataset: _Entity, entities: list[_Entity], source: Source) -> annda
     names = unparsed.names
     samples = [j for j, name in enumerate(names) if re.fullmatch(r"GSM\d+", name)]
     table = parse(unparsed, set(range(len(names))) - set(samples))
-    ids, useful = table.text(0), {*genes_among(names), *filter(names_description, names)}
-    var = probe_frame({n: table.text(j) for j, n in enumerate(names) if n in useful}, ids, source)
+    ids = table.text(0)
+    useful = [j for j, n in enumerate(names) if genes_among([n]) or is_named(n, "description")]
     titles = dict(dataset.fields)
     fields = {names[j]: [("sample_title", _title(titles, names[j]))] for j in samples}
     for subset in (e for e in entities if e.kind == "subset"):
@@ -192,10 +182,17 @@ def _dataset(dataset: _Entity, entities: list[_Entity], source: Source) -> annda
         for name in ",".join(subset.all("sample_id")).split(","):
             fields.get(name.strip(), []).append(("sample_characteristics", pair))
     obs = geo.sample_frame(fields, source).loc[[names[j] for j in samples]]
-    return assemble(table.numbers(samples, ids), obs, var, source, dataset.get("platform"))
+    return Matrix(
+        table.numbers(samples, ids),
+        obs,
+        table.frame(ids, useful),
+        "declared",
+        geo.FREE_TEXT,
+        platform=dataset.get("platform"),
+    )
 
 
 def _title(column_notes: dict[str, str], sample: str) -> str:
-    """From '#GSM1 = Value for GSM1: title; src: tissue'."""
+    """Return the title in a line like '#GSM1 = Value for GSM1: title; src: tissue'."""
     text = column_notes.get(sample.lower(), "").removeprefix(f"Value for {sample}:")
     return text.partition("; src:")[0].strip()

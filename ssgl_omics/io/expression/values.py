@@ -12,6 +12,7 @@ from ssgl_omics.errors import InputError, did_you_mean, examples
 
 
 def values_of(adata: AnnData, layer: str | None) -> Any:
+    """Return ``X`` or the `layer`, in memory."""
     layers = [name for name in adata.layers if name is not None]
     if layer is not None and layer not in layers:
         raise InputError(
@@ -27,7 +28,7 @@ def values_of(adata: AnnData, layer: str | None) -> Any:
 
 
 def probe_values(adata: AnnData, probes: Sequence[str], layer: str | None) -> pd.DataFrame:
-    """A dense (samples, probes) table. Only the probes asked for are made dense."""
+    """Return a (samples, probes) table. Only the probes asked for are made dense."""
     if adata.isbacked:
         raise InputError("The expression matrix is on disk. Use adata.to_memory().")
     matrix = values_of(adata, layer)

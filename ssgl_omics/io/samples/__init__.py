@@ -1,1 +1,1 @@
-"""Sample and probe tables, and how they join the matrix."""
+"""Parsers of sample and probe tables, which keep every cell as text."""

@@ -42,12 +42,13 @@ def _words(text: str) -> list[str]:
 
 
 def _meaning(labels: list[str], names: list[str], source: Source) -> dict[str, str]:
-    """GenePattern numbers the classes from 0. GSEA names them as they first appear."""
+    """Return the class of each label.
+
+    GenePattern numbers the classes from 0, whereas GSEA names them in the order of appearance.
+    """
     seen, spelled = list(dict.fromkeys(labels)), {name.casefold(): name for name in names}
-    if set(seen) <= set(names):
-        return {label: label for label in seen}
     if all(label.casefold() in spelled for label in seen):
-        return {label: spelled[label.casefold()] for label in seen}
+        return {label: label if label in names else spelled[label.casefold()] for label in seen}
     meaning = in_turn = dict(zip(seen, names, strict=False))
     for start in (1, 0):
         numbered = {str(number): name for number, name in enumerate(names, start)}
@@ -66,6 +67,7 @@ def _meaning(labels: list[str], names: list[str], source: Source) -> dict[str, s
 
 
 def _profiles(lines: list[str], source: Source) -> dict[str, list[str]]:
+    """Parse a continuous file, in which each line with a # names the values below it."""
     profiles: dict[str, list[str]] = {}
     name = _COLUMN
     for line in lines:

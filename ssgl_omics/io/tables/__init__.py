@@ -1,1 +1,1 @@
-"""Bytes to rows and typed cells: decoding, layout and numbers."""
+"""Parsing that all formats share: from bytes to lines, to cells and to numbers."""

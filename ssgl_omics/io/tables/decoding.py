@@ -15,7 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _STRAY_BYTES = re.compile("[\udc80-\udcff]+")
-# Unused in Windows-1252, or far likelier to open a Japanese character.
+# These bytes are unused in Windows-1252, or far likelier to open a Japanese character.
 _NOT_WESTERN = frozenset(b"\x81\x83\x8d\x8f\x90\x9d")
 
 
@@ -37,8 +37,7 @@ class Decoder:
         self._encoding = _encoding(start)
         errors = "surrogateescape" if self._encoding == "utf-8-sig" else "strict"
         self._decoder = codecs.getincrementaldecoder(self._encoding)(errors)
-        self._source = source
-        self._noted = False
+        self._source, self._is_reported = source, False
 
     def decode(self, data: bytes, *, final: bool = False) -> str:
         try:
@@ -56,6 +55,7 @@ class Decoder:
         return text if text.isascii() else _STRAY_BYTES.sub(self._western, text)
 
     def _western(self, run: re.Match[str]) -> str:
+        """Decode a run of bytes that are no UTF-8 as Windows-1252, if that is plausible."""
         raw = run[0].encode(errors="surrogateescape")
         before = run.string[max(run.start() - 12, 0) : run.start()]
         after = run.string[run.end() : run.end() + 12]
@@ -70,8 +70,8 @@ class Decoder:
                 f"{self._source} is not UTF-8 text, and does not say which code page it uses "
                 f"(near {near!r}). Save it again as UTF-8."
             )
-        if not self._noted:
-            self._noted = True
+        if not self._is_reported:
+            self._is_reported = True
             self._source.report("western_encoding", near=near)
         return letters
 

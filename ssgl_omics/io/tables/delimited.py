@@ -2,9 +2,10 @@
 
 import io
 import warnings
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -13,12 +14,15 @@ from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.tables import limits, numerals, rows
 from ssgl_omics.io.tables.layout import TextTable
 from ssgl_omics.io.tables.source import Source
-from ssgl_omics.io.tables.strings import cell_text
+from ssgl_omics.io.tables.strings import cell_text, text_frame
 
 
 @dataclass
 class Cells:
-    """A parsed table. Its columns go by position, since names may repeat."""
+    """A parsed table. Its columns go by position, since names may repeat.
+
+    `mark` is the decimal mark, or None as long as no cell has shown it.
+    """
 
     source: Source
     delimiter: str
@@ -28,7 +32,7 @@ class Cells:
 
     @cached_property
     def unparsed(self) -> list[int]:
-        """The columns that are not plainly numbers."""
+        """The columns that pandas has not parsed as numbers."""
         return [j for j, dtype in enumerate(self.body.dtypes) if dtype.kind not in "iuf"]
 
     def text(self, j: int) -> list[str]:
@@ -39,37 +43,33 @@ class Cells:
         filled = [cell for cell in self.text(j) if not numerals.is_gap(cell)]
         return 2 * sum(map(numerals.is_number, filled)) < len(filled)
 
-    def is_empty(self, j: int) -> bool:
-        return not any(self.text(j))
+    def frame(self, ids: Iterable[str], columns: Iterable[int]) -> pd.DataFrame:
+        """Return the `columns` as a table of text, whose rows are called `ids`."""
+        return text_frame(ids, [(self.names[j], self.text(j)) for j in columns])
 
     def numbers(self, columns: Sequence[int], row_names: Sequence[str]) -> np.ndarray:
-        """A (columns, rows) array. A cell that is neither a number nor a gap is an error."""
-        values = np.empty((len(columns), len(self.body)))
-        unparsed, late = set(self.unparsed), {}
+        """Return a (columns, rows) array. A cell that is no number and no gap is an error."""
+        values, unparsed = np.full((len(columns), len(self.body)), np.nan), set(self.unparsed)
         arrays = [column.to_numpy() for _, column in self.body.items()]
         for i, j in enumerate(columns):
-            if j in unparsed:
-                values[i], late[i] = np.nan, j
-            else:
+            if j not in unparsed:
                 values[i] = arrays[j]
-        if late:
-            mark = self.mark or self._late_mark(list(late.values()), values)
-            for i, j in late.items():
-                values[i] = self._converted(j, mark, row_names)
-            self.mark = mark
+        late = {i: j for i, j in enumerate(columns) if j in unparsed}
+        for i, j in late.items():
+            self.mark = self.mark or self._late_mark(late.values(), values)
+            values[i] = self._converted(j, self.mark, row_names)
         if self.mark == ",":
             self.source.report("decimal_commas")
         return without_infinities(values, self.source)
 
-    def _late_mark(self, columns: list[int], parsed: np.ndarray) -> str:
-        """The decimal mark, where the first rows did not show it."""
-        cells = {cell for j in columns for cell in self.text(j)}
+    def _late_mark(self, columns: Iterable[int], parsed: np.ndarray) -> str:
+        """Find the decimal mark from whole columns, where the first rows did not show it."""
         if np.any(parsed > np.floor(parsed)):
             return "."
-        mark = numerals.decimal_mark(cells)
-        if mark := mark or numerals.unproven_mark(sorted(cells), self.delimiter, self.source):
+        cells = sorted({cell for j in columns for cell in self.text(j)})
+        if mark := numerals.find_mark(cells, self.delimiter, self.source):
             return mark
-        example = min(cell for cell in cells if "," in cell and numerals.is_number(cell))
+        example = next(cell for cell in cells if "," in cell and numerals.is_number(cell))
         raise InputError(
             f"In {self.source}, the comma in {example!r} may mark decimals or thousands. Save the "
             "table with decimal points and no thousands separators."
@@ -101,10 +101,9 @@ def parse(table: TextTable, text_columns: Collection[int]) -> Cells:
     sample = [row[j] for row in table.first_rows for j in others[:200]]
     mark = numerals.decimal_mark(sample)
     if mark is None and table.delimiter == ";":
-        mark = numerals.unproven_mark(sample, ";", table.source)
-        mark = mark if mark == "," else None
+        mark = "," if numerals.find_mark(sample, ";", table.source) == "," else None
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # `numbers` names the cell
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # `numbers` names the cell.
         body = pd.read_csv(
             _Reader(table.full_rows(), width, table.source),
             sep=table.delimiter,
@@ -122,12 +121,14 @@ def parse(table: TextTable, text_columns: Collection[int]) -> Cells:
 
 
 def read_cells(table: TextTable) -> pd.DataFrame:
-    """Every cell as trimmed text, under names that may repeat or be empty."""
-    cells = [rows.split(text, table.delimiter) for text in table.full_rows()]
-    return pd.DataFrame(cells, columns=pd.Index(table.names, dtype=object), dtype=object)
+    """Return every cell as trimmed text, without the columns that have no name and no value."""
+    texts = [rows.split(text, table.delimiter) for text in table.full_rows()]
+    cells = pd.DataFrame(texts, columns=pd.Index(table.names, dtype=object), dtype=object)
+    return cells.loc[:, (cells.columns != "") | (cells != "").any().to_numpy()]
 
 
 def without_infinities(values: np.ndarray, source: Source) -> np.ndarray:
+    """Turn infinite values into gaps, in place."""
     infinite = np.isinf(values)
     if count := int(infinite.sum()):
         values[infinite] = np.nan
@@ -143,12 +144,7 @@ class _Reader(io.TextIOBase):
         self._count = 0
 
     def read(self, size: int | None = -1) -> str:
-        batch, length = [], 0
-        for text in self._texts:
-            batch.append(text)
-            length += len(text)
-            if length >= 1 << 18:
-                break
+        batch = list(islice(self._texts, 30_000 // self._width + 1))  # about 30,000 cells
         self._count += len(batch)
         limits.check_values(self._count * self._width, self._source)
         return "\n".join([*batch, ""])

@@ -17,11 +17,11 @@ _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct",
 
 
 def sheet_lines(path: Source, sheet: str | int | None) -> list[str]:
-    """The sheet of that name or number, from 1; by default the first visible one with a table."""
+    """Read the sheet of that name or number, or by default the first visible one with a table."""
     import openpyxl
 
     with decompressed(path) as plain, plain.open("rb") as stream, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+        warnings.filterwarnings("ignore", module="openpyxl")  # It warns of styles and extensions.
         with read_as("an Excel workbook", path, "Save it again as xlsx or CSV."):
             _check_size(zipfile.ZipFile(stream), path)
             with closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book:
@@ -43,7 +43,7 @@ def _check_size(archive: zipfile.ZipFile, path: File) -> None:
 def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
     titles = [sheet.title for sheet in sheets]
     for sheet in sheets:
-        sheet.reset_dimensions()  # some writers declare too few rows
+        sheet.reset_dimensions()  # Some programs declare too few rows.
     if wanted is None:
         visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
         # A cover sheet has text in one column only.
@@ -52,11 +52,12 @@ def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
         if len(sheets) > 1:
             path.report("sheet_chosen", sheet=chosen.title, sheets=titles)
         return chosen
-    for sheet in sheets:
-        if sheet.title.strip().casefold() == str(wanted).strip().casefold():
-            return sheet
-    if str(wanted).isdecimal() and 1 <= int(wanted) <= len(sheets):
-        return sheets[int(wanted) - 1]
+    # A title such as "2" wins over the second sheet.
+    known = {str(number): sheet for number, sheet in enumerate(sheets, 1)} | {
+        sheet.title.strip().casefold(): sheet for sheet in sheets
+    }
+    if (key := str(wanted).strip().casefold()) in known:
+        return known[key]
     raise InputError(
         f"{path} has no sheet {wanted!r}, only {examples(titles)}.{did_you_mean(wanted, titles)}"
     )
@@ -71,7 +72,7 @@ def _cells(sheet: Any) -> Iterator[list[str]]:
 
 
 def _shown(cell: Any) -> str:
-    """A number in full; an id or a date as the sheet shows it."""
+    """Return a number in full, but an id or a date as the sheet shows it."""
     value = cell.value
     if value is None:
         return ""
@@ -89,7 +90,7 @@ def _shown(cell: Any) -> str:
 
 
 def _check_formulas(archive: zipfile.ZipFile, sheet: Any, path: File) -> None:
-    """A formula that no spreadsheet has computed would pass for an empty cell."""
+    """Refuse a formula that no spreadsheet has computed, which would pass for an empty cell."""
     uncomputed = re.compile(rb'<c r="(\w+)"(?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
     with archive.open(sheet._worksheet_path) as stream:
         while piece := stream.read(1 << 24):

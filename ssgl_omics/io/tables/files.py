@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from os import PathLike
 from pathlib import Path
-from typing import Any, TextIO, cast
+from typing import Any, TextIO
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.tables import limits
@@ -45,27 +45,40 @@ _PIECE = 1 << 18
 
 @contextmanager
 def open_text(path: File) -> Iterator[TextIO]:
-    """Open plain or compressed text with any line ending, decoded as by `decode_text`.
+    """Open a text file, which may be compressed, in any usual encoding and with any line ending.
 
-    A file that is missing, cut short, too large, not text or a web page raises `InputError`.
+    Parameters
+    ----------
+    path
+        Plain text, or text packed with gzip, bzip2 or xz or alone in a zip. It may be encoded as
+        UTF-8, UTF-16, UTF-32 or Windows-1252, of which the last is logged as a note.
+
+    Returns
+    -------
+    context manager
+        It gives a stream of text whose lines end in ``\\n``.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, cut short, too large, not text or a web page.
     """
     with (
         as_source(path) as source,
-        _open_plain(path) as plain,
-        _unpacked(plain, path) as stream,
+        _unpacked(path) as (_, stream),
         io.TextIOWrapper(io.BufferedReader(_Recoded(stream, source), _PIECE), "utf-8") as text,
     ):
         yield text
 
 
 def starts_with(path: File, signature: bytes) -> bool:
-    with _open_plain(path) as plain, _unpacked(plain, path) as stream:
+    with _unpacked(path) as (_, stream):
         return stream.read(len(signature)) == signature
 
 
 def unpacked_size(path: File) -> float:
-    """The size in bytes; for a large compressed file, an estimate from how it starts."""
-    with _open_plain(path) as plain, _unpacked(plain, path) as stream:
+    """Return the size in bytes, which for a large compressed file is estimated from its start."""
+    with _unpacked(path) as (plain, stream):
         size = Path(path).expanduser().stat().st_size
         if stream is plain:
             return size
@@ -81,8 +94,8 @@ def unpacked_size(path: File) -> float:
 
 @contextmanager
 def decompressed(path: File) -> Iterator[Path]:
-    """Give the name of an uncompressed file, for libraries that cannot read a stream."""
-    with _open_plain(path) as plain, _unpacked(plain, path) as stream:
+    """Yield the path of an uncompressed file, for libraries that cannot read a stream."""
+    with _unpacked(path) as (plain, stream):
         if stream is plain:
             yield Path(path).expanduser()
             return
@@ -106,31 +119,25 @@ def read_as(what: str, path: File, fix: str) -> Iterator[None]:
         raise InputError(f"{path} cannot be read as {what} ({error}). {fix}") from error
 
 
-def _open_plain(path: File) -> io.BufferedReader:
-    try:
-        return Path(path).expanduser().open("rb")
-    except OSError as error:
-        raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
-
-
 @contextmanager
-def _unpacked(plain: io.BufferedReader, path: File) -> Iterator[io.BufferedReader]:
-    """Unpack gzip, bzip2, xz or a zip of one file, whatever its name."""
-    stream: Any = plain
-    packing = None
+def _unpacked(path: File) -> Iterator[tuple[io.BufferedReader, io.BufferedReader]]:
+    """Yield the open file and its content, unpacked from gzip, bzip2, xz or a zip of one file."""
     with ExitStack() as stack:
+        try:
+            plain = stack.enter_context(Path(path).expanduser().open("rb"))
+        except OSError as error:
+            raise InputError(f"Cannot open {path}: {error.strerror}. Check the path.") from None
+        stream, packing = plain, None
         try:
             # Browsers sometimes compress a download a second time.
             for _ in range(2):
-                start = stream.peek(10)
-                found = next((k for k, mark in _PACKINGS.items() if re.match(mark, start)), None)
-                if found is None:
-                    break
-                packing = found
-                if (inner := _inside(stream, packing, path)) is None:
+                found = [
+                    name for name, mark in _PACKINGS.items() if re.match(mark, stream.peek(10))
+                ]
+                if not found or (inner := _inside(stream, packing := found[0], path)) is None:
                     break
                 stream = stack.enter_context(inner)
-            yield cast(io.BufferedReader, stream)
+            yield plain, stream
         except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
             # The system's own errors have a number; those of gzip and bz2 have none.
             if packing is None or getattr(error, "errno", None):
@@ -142,7 +149,7 @@ def _unpacked(plain: io.BufferedReader, path: File) -> Iterator[io.BufferedReade
 
 
 def _inside(stream: Any, packing: str, path: File) -> Any:
-    """The packed content, or None for a workbook, which is a zip that stays whole."""
+    """Open the packed content. Return None for a workbook, which is a zip that stays whole."""
     if packing != "zip":
         return {"gzip": gzip, "bzip2": bz2, "xz": lzma}[packing].open(stream)
     archive = zipfile.ZipFile(stream)

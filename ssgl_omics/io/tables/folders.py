@@ -8,11 +8,12 @@ _DEEPEST = 3
 _TABLE = re.compile(
     r"(?i)[^.]+|.*[._](sf|tsv|csv|txt|tab|results|counts?|htseq|out|quant)(\.(gz|bz2|xz|zip))?"
 )
-# What aligners leave beside their counts, and GDC beside its downloads.
+# Aligners leave these folders beside their counts, and GDC beside its downloads.
 _BY_PRODUCTS = ("aux_info", "libParams", "logs", "__MACOSX")
 
 
 def tables_in(folder: Path, depth: int = _DEEPEST) -> list[Path]:
+    """Return the files that are named like tables, down to `depth` folders below this one."""
     found = []
     for path in sorted(folder.iterdir()) if os.access(folder, os.R_OK) else []:
         if path.name.startswith(".") or path.name in _BY_PRODUCTS:

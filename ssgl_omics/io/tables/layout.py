@@ -2,20 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
+from statistics import mode
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables import limits, rows
-from ssgl_omics.io.tables.names import names_ids
+from ssgl_omics.io.tables.names import is_named
 from ssgl_omics.io.tables.numerals import is_gap, is_number
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 from ssgl_omics.support.words import counted
 
-# In order of precedence: a decimal comma must not outvote the semicolons around it.
+# The earlier wins a tie, since a decimal comma must not outvote the semicolons around it.
 _DELIMITERS = "\t;,|"
 _NOT_A_ROW = re.compile(r'"?sep=.\W*$|```')
 _SPACED_CELL = re.compile(r'"(?:[^"]|"")*"|\S+')
@@ -33,7 +34,7 @@ class TextTable:
     body: Iterator[Line]
 
     def full_rows(self) -> Iterator[str]:
-        """The text of each row, with exactly one cell per column."""
+        """Yield the text of each row, with exactly one cell for each column. Skip comments."""
         comments, expected = 0, len(self.names)
         for number, text in self.body:
             count = rows.width(text, self.delimiter)
@@ -55,12 +56,13 @@ class TextTable:
             self.source.report("comment_lines", n=comments)
 
     def _is_remark(self, text: str) -> bool:
+        """Whether a full row that opens with # is a comment, and not a probe of such a name."""
         first, *rest = rows.split(text, self.delimiter)
         return not any(rest) or (first.startswith("# ") and not any(map(is_number, rest)))
 
 
 def find_table(file: TextFile) -> TextTable:
-    """The table of a file that may have titles and comments above it."""
+    """Find the table in a file that may have titles and comments above it."""
     _check_size(file)
     source = file.path
     lines: Iterator[Line] = (line for line in file.lines if not _NOT_A_ROW.match(line[1]))
@@ -80,8 +82,16 @@ def find_table(file: TextFile) -> TextTable:
     return table_below(chain(head[at:], lines), delimiter, source)
 
 
+def table_at(file: TextFile, is_header: Callable[[str], object]) -> TextTable:
+    """Return the table of a format whose header is the first line for which `is_header` holds."""
+    header = next(line for line in file.lines if is_header(line[1]))
+    delimiter = header_delimiter(header[1])
+    lines = rows.whole_rows(chain([header], file.lines), delimiter, file.path)
+    return table_below(lines, delimiter, file.path)
+
+
 def table_below(lines: Iterator[Line], delimiter: str, source: Source) -> TextTable:
-    """The table whose first line is its header."""
+    """Return the table whose header is the first of `lines`."""
     head = _head(lines)
     if len(head) < 2:
         raise InputError(f"{source} has a header but no rows. Check the file.")
@@ -99,12 +109,12 @@ def table_below(lines: Iterator[Line], delimiter: str, source: Source) -> TextTa
             f"rows have {len(below[0]):,}. The header must name every column, and a cell that "
             "holds the delimiter needs quotes."
         )
-    names[0] = names[0].removeprefix("#").strip() if names_ids(names[0]) else names[0]
+    names[0] = names[0].removeprefix("#").strip() if is_named(names[0], "id") else names[0]
     return TextTable(source, delimiter, names[:named], below, chain(head[1:], lines))
 
 
 def header_delimiter(header: str) -> str:
-    """The delimiter of a format that is written with tabs, but may have been saved as CSV."""
+    """Return the delimiter of a format that has tabs, unless it was saved again as CSV."""
     return next((mark for mark in "\t;," if mark in header), "\t")
 
 
@@ -115,7 +125,7 @@ def _check_size(file: TextFile) -> None:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    """The delimiter that cuts most lines into the same number of cells; a space if none does."""
+    """Return the delimiter that cuts most lines into equally many cells, or else a space."""
     lines = [line for line in lines if not line.startswith("#")] or lines
 
     def agreement(delimiter: str) -> int:
@@ -128,27 +138,24 @@ def _find_delimiter(lines: list[str]) -> str:
 
 
 def _head(lines: Iterator[Line]) -> list[Line]:
-    """Enough lines to judge by: fewer of them where they are long."""
+    """Take enough lines to judge the layout by, and fewer of them where they are long."""
     head, count, length, enough = [], 0, 0, 200
     for line in islice(lines, 10_000):
         head.append(line)
         count += not line[1].startswith("#")
         length += len(line[1])
         if length > 30_000:
-            enough = min(enough, 2 * count + 4)  # rows must outnumber the titles
+            enough = min(enough, 2 * count + 4)  # The rows must outnumber the titles.
         if count >= enough:
             break
     return head
 
 
 def _usual_rows(lines: list[Line], delimiter: str) -> list[list[str]]:
-    """The cells of the rows that have the commonest width."""
+    """Return the cells of the rows that have the commonest width."""
     texts = [text for _, text in lines if not text.startswith("#")] or [lines[-1][1]]
     widths = [rows.width(text, delimiter) for text in texts]
-    weights = Counter[int]()
-    for count in widths:
-        weights[count] += 1 if count > 1 else 0
-    usual = max(weights, key=weights.__getitem__)
+    usual = mode([count for count in widths if count > 1] or widths)  # Titles have one cell.
     if usual > limits.COLUMNS:
         raise InputError(
             f"A table has {usual:,} columns, above the limit of {limits.COLUMNS:,}. Keep fewer."
@@ -157,10 +164,12 @@ def _usual_rows(lines: list[Line], delimiter: str) -> list[list[str]]:
 
 
 def _last_filled(cells: list[str]) -> int:
+    """Count the cells up to the last one that is filled."""
     return next((j for j in range(len(cells), 0, -1) if cells[j - 1]), 0)
 
 
 def _header_position(head: list[Line], delimiter: str) -> int:
+    """Return the position of the first line that is wide enough and is no title or comment."""
     lower = _usual_rows(head[len(head) // 2 :], delimiter)
     used = [j for j, column in enumerate(zip(*lower, strict=True)) if any(column)]
     for at, (_, text) in enumerate(head):
@@ -168,11 +177,14 @@ def _header_position(head: list[Line], delimiter: str) -> int:
         filled = [cell for cell in cells if cell]
         if not filled or 2 * len(filled) < len(used):
             continue
+        # A header may open with # too, but then it fits the rows and no comment follows it.
         if text.startswith("#") and (
-            len(cells) > len(lower[0]) or len(filled) < len(used) or _is_comment(head, at)
+            len(cells) > len(lower[0])
+            or len(filled) < len(used)
+            or any(below.startswith("# ") for _, below in head[at + 1 : at + 2])
         ):
             continue
-        if names_ids(filled[0]) and len(filled) >= len(used):
+        if is_named(filled[0], "id") and len(filled) >= len(used):
             return at
         if _is_title_of_two_columns(cells, head[at + 1 : at + 2], delimiter):
             continue
@@ -183,21 +195,17 @@ def _header_position(head: list[Line], delimiter: str) -> int:
 
 
 def _is_title_of_two_columns(cells: list[str], below: list[Line], delimiter: str) -> bool:
-    """One cell above two is R's short header only as R writes it: a single word, with tabs."""
+    """Whether one cell above two is a title. R's short header is a single word, above tabs."""
     following = [cell for _, text in below for cell in rows.split(text, delimiter)]
-    if any(cells[1:]) or len(following) != 2 or is_number(following[1]) or names_ids(cells[0]):
+    if any(cells[1:]) or len(following) != 2 or is_number(following[1]) or is_named(cells[0], "id"):
         return False
     return delimiter != "\t" or " " in cells[0] or len(cells) > 1
-
-
-def _is_comment(head: list[Line], at: int) -> bool:
-    """A header may open with # too, but then no comment follows it."""
-    return at + 1 < len(head) and head[at + 1][1].startswith("# ")
 
 
 def _header_follows(
     head: list[Line], at: int, delimiter: str, last_row: list[str], used: list[int]
 ) -> bool:
+    """Whether one of the next few lines makes a better header than the line `at`."""
     numeric = [j for j in used[1:] if is_number(last_row[j])]
     for i in range(at + 1, min(at + _LOOK_AHEAD, len(head) - 1)):
         cells = rows.split(head[i][1], delimiter)
@@ -205,7 +213,7 @@ def _header_follows(
             continue
         if len({cells[j] for j in used}) < len(used):
             continue
-        if names_ids(cells[used[0]]):
+        if is_named(cells[used[0]], "id"):
             return True
         if any(is_number(cells[j]) or is_gap(cells[j]) for j in used[1:]):
             return False

@@ -1,9 +1,9 @@
-"""What a column's name says about its content, in any letter case or punctuation."""
+"""What the name of a column or a row says about its content, in any letter case or punctuation."""
 
 import re
 from collections.abc import Collection, Iterable
 
-# Earlier symbol columns win.
+# Where a table has several of these, the earlier name wins.
 _SYMBOL_COLUMNS = (
     "symbol",
     "symbols",
@@ -22,75 +22,79 @@ _SYMBOL_COLUMNS = (
 )
 _ID_COLUMN = re.compile(r"(entrez|ncbi|ensembl|uniprot(kb)?|mgi|rgd|sgd)(gene)?(ids?)?|geneids?")
 _SUFFIX = r"(ids?|names?|no|nr|number|code|barcode|accession|identifier)?"
-_SAMPLE = re.compile(
+_SAMPLE = (
     rf"(samples?|subject|patient|participant|individual|specimen|animal|donor|cell){_SUFFIX}"
     r"|seqn|barcode|geoaccession|u?subjid"
 )
-_PROBE = re.compile(
+_PROBE = (
     rf"(probes?|probeset|genes?|feature|transcript|reporter|tracking|ensembl(gene)?){_SUFFIX}"
     r"|(gene|hugo)?symbol|idref|targetid"
 )
-_ANY_ID = re.compile(r"ids?|names?|identifier|index|row(names?|id)?|unnamed0")
-_ID_SUFFIX = re.compile(r".*([ _.-](?i:id)|[a-z]I[Dd])")
-_DESCRIPTION = re.compile(r"(gene)?(description|title|name)|identifier|gbacc")
-_PROBE_FACT = re.compile(
-    r"(gene|transcript|effective)?(chr|chrom|chromosome(name)?|seqnames?|strand|length|width"
-    r"|(start|end|stop)(position)?)|gc(content)?|gweight|taxid"
-    r"|basemean|aveexpr|log2?f(c|oldchange)|lfcse|(adj)?pval(ue)?|padj|qvalue|fdr"
+_KINDS = {
+    "sample": _SAMPLE,
+    "probe": _PROBE,
+    "id": rf"ids?|names?|identifier|index|row(names?|id)?|unnamed0|{_SAMPLE}|{_PROBE}",
+    "description": r"(gene)?(description|title|name)|identifier|gbacc",
+    # Such a column describes the probes even where it holds numbers.
+    "annotation": (
+        r"(gene|transcript|effective)?(chr|chrom|chromosome(name)?|seqnames?|strand|length|width"
+        r"|(start|end|stop)(position)?)|gc(content)?|gweight|taxid"
+        r"|basemean|aveexpr|log2?f(c|oldchange)|lfcse|(adj)?pval(ue)?|padj|qvalue|fdr"
+    ),
+    "unit": r"(?:num)?(?:count|read|signal|intensit(?:y|ie)|abundance|[fr]pkm|[tc]pm|ibaq)s?",
+}
+# HTSeq and STAR count the reads that belong to no gene in such rows.
+_UNASSIGNED = re.compile(
+    r"(__)?(no_feature|too_low_aQual|not_aligned|alignment_not_unique)|__ambiguous"
+    r"|N_(unmapped|multimapping|noFeature|ambiguous)"
 )
-_UNIT = r"(?:num)?(?:count|read|signal|intensit(?:y|ie)|abundance|[fr]pkm|[tc]pm|ibaq)s?"
+TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum:?")
 
 
 def folded(name: str) -> str:
+    """Return the name in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", name.casefold())
 
 
 def ascii_folded(name: object) -> str:
-    """Also without the letters of other alphabets."""
+    """Return the name in lower case, with only its digits and unaccented Latin letters."""
     return re.sub(r"[^a-z0-9]", "", str(name).casefold())
 
 
-def names_samples(name: str) -> bool:
-    return bool(_SAMPLE.fullmatch(folded(name)))
-
-
-def names_probes(name: str) -> bool:
-    return bool(_PROBE.fullmatch(folded(name)))
-
-
-def names_ids(name: str) -> bool:
-    """Whether a column of this name holds ids, of samples, probes or anything else."""
-    plain = folded(name)
-    return bool(
-        _ANY_ID.fullmatch(plain)
-        or _SAMPLE.fullmatch(plain)
-        or _PROBE.fullmatch(plain)
-        or _ID_SUFFIX.fullmatch(name)
-    )
-
-
-def names_description(name: str) -> bool:
-    return bool(_DESCRIPTION.fullmatch(folded(name)))
-
-
-def names_probe_fact(name: str) -> bool:
-    """Whether the column describes probes even where it holds numbers."""
-    return bool(_PROBE_FACT.fullmatch(folded(name)))
+def is_named(name: str, kind: str) -> bool:
+    """Whether a column's name says that it holds this `kind`, which is a key of `_KINDS`."""
+    ends_in_id = kind == "id" and re.fullmatch(r".*([ _.-](?i:id)|[a-z]I[Dd])", name)
+    return bool(ends_in_id or re.fullmatch(_KINDS[kind], folded(name)))
 
 
 def unit_in(name: str) -> str:
-    """The amount of expression that the name starts or ends with, such as "tpm", or ""."""
+    """Return the unit of expression that the name starts or ends with, such as "tpm", or ""."""
     words = re.findall(r"[a-z]+", name.casefold())
     ends = words[-1:] + words[:1] * name[:1].isalpha()
-    return next((word for word in ends if re.fullmatch(_UNIT, word)), "")
+    return next((word for word in ends if is_named(word, "unit")), "")
 
 
-def names_unit(name: str) -> bool:
-    return bool(re.fullmatch(_UNIT, folded(name)))
+def is_summary_row(ids: list[str]) -> list[bool]:
+    """Say for each row whether it counts unassigned reads, or is the last and holds a total."""
+    return [
+        bool(_UNASSIGNED.fullmatch(name) or (i == len(ids) and TOTAL.fullmatch(name)))
+        for i, name in enumerate(ids, 1)
+    ]
+
+
+def without_numbers(name: str) -> str:
+    """Return what numbered names such as ctrl_1 and ctrl_12 have in common."""
+    return re.sub(r"\d+", "0", name)
+
+
+def file_stem(name: str) -> str:
+    """Return a sample's name from the path of its alignment or array file."""
+    found = re.fullmatch(r"(?is)(?:.*[/\\])?(.+)\.(?:bam|sam|cram|cel)(?:\.gz)?", name)
+    return found[1] if found else name
 
 
 def symbols_among(names: Iterable[str]) -> list[str]:
-    """The names of columns with gene symbols, the surest first."""
+    """Return the names of columns of gene symbols, with the surest first."""
     found = [name for name in names if ascii_folded(name) in _SYMBOL_COLUMNS]
     return sorted(found, key=lambda name: _SYMBOL_COLUMNS.index(ascii_folded(name)))
 
@@ -100,5 +104,5 @@ def gene_ids_among(names: Iterable[str]) -> list[str]:
 
 
 def genes_among(names: Collection[str]) -> list[str]:
-    """The names of columns with gene symbols or gene ids."""
+    """Return the names of columns of gene symbols or gene ids."""
     return symbols_among(names) + gene_ids_among(names)

@@ -3,13 +3,13 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.placeholders import is_placeholder
 
 MISSING = ("", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
-# Gaps only among numbers: in a column of text, "None" or "-" may be a level.
+# These are gaps only among numbers. In a column of text, "None" or "-" may be a class.
 _MISSING_NUMBER = frozenset(
     {cell.casefold() for cell in MISSING}
     | {"none", "-", "\N{EN DASH}"}
@@ -36,7 +36,7 @@ def is_number(cell: str) -> bool:
 
 
 def number(cell: str, mark: str) -> float | None:
-    """A trimmed cell's value: NaN for a gap, None for anything that is no number."""
+    """Return a trimmed cell's value, NaN if it is a gap, or None if it is neither."""
     plain = _plain(cell)
     if not _NUMBER[mark].fullmatch(plain):
         return math.nan if is_gap(cell) else None
@@ -46,7 +46,7 @@ def number(cell: str, mark: str) -> float | None:
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that most cells prove. 1,234 and 1.234 prove neither."""
+    """Return the decimal mark that most cells prove. 1,234 and 1.234 prove neither."""
     points = commas = 0
     for cell in cells:
         if "." in cell or "," in cell:
@@ -56,8 +56,10 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return None if points == commas == 0 else "." if points >= commas else ","
 
 
-def unproven_mark(cells: Iterable[str], delimiter: str, source: Source) -> str | None:
-    """The mark where no cell proves one, or None where 1,234 could be either."""
+def find_mark(cells: Collection[str], delimiter: str, source: Source) -> str | None:
+    """Return the decimal mark that the cells prove or suggest, or None if 1,234 could be either."""
+    if proven := decimal_mark(cells):
+        return proven
     marked = [cell for cell in cells if ("," in cell or "." in cell) and is_number(cell)]
     if any("," in cell for cell in marked):
         # Spreadsheets write semicolons where the comma is the decimal mark.
@@ -68,9 +70,8 @@ def unproven_mark(cells: Iterable[str], delimiter: str, source: Source) -> str |
 
 
 def _plain(cell: str) -> str:
-    if cell.isascii():
-        return cell
+    """Replace typographic digits, spaces and minus signs by their ASCII forms."""
     # Superscripts are left alone: 10 squared must not become 102.
-    if any(unicodedata.category(character) == "No" for character in cell):
+    if cell.isascii() or any(unicodedata.category(character) == "No" for character in cell):
         return cell
     return unicodedata.normalize("NFKC", cell).replace("\N{MINUS SIGN}", "-")

@@ -15,14 +15,14 @@ _MOST_LINES_IN_A_CELL = 50
 
 
 def numbered(lines: Iterable[str]) -> Iterator[Line]:
-    """The lines that hold more than delimiters."""
+    """Number the lines, and leave out those that hold only delimiters."""
     # A lone quote closes a cell that ends in a line break; a pair is an empty cell.
     empty = re.compile(r'(?>(?:[\s,;]+|"")*)').fullmatch
     return ((n, line.rstrip("\n")) for n, line in enumerate(lines, start=1) if not empty(line))
 
 
 def split(text: str, delimiter: str) -> list[str]:
-    """A row's cells, unquoted and trimmed."""
+    """Return a row's cells, unquoted and trimmed."""
     if '"' not in text:
         return [cell.strip() for cell in text.split(delimiter)]
     return [
@@ -32,14 +32,14 @@ def split(text: str, delimiter: str) -> list[str]:
 
 
 def width(text: str, delimiter: str) -> int:
-    """The number of cells in a row, quickly where only its first cells are quoted."""
+    """Count the cells of a row, which is quick where only its first cells are quoted."""
     end = text.rfind('"') + 1
     quoted = len(_cell(delimiter).findall(delimiter + text[:end])) if end else 1
     return quoted + text.count(delimiter, end)
 
 
 def joined(cells: Iterable[str], delimiter: str = "\t") -> str:
-    """The row that `split` turns into these cells."""
+    """Return the row that `split` turns into these cells."""
     return delimiter.join(
         '"' + cell.replace('"', '""') + '"'
         if '"' in cell or delimiter in cell or "\n" in cell
@@ -49,7 +49,7 @@ def joined(cells: Iterable[str], delimiter: str = "\t") -> str:
 
 
 def split_literally(text: str) -> list[str]:
-    """Cells between tabs, where a quote inside a cell is a plain character, as GEO writes."""
+    """Split at tabs, and take a quote inside a cell as a plain character, as GEO means it."""
     cells = (cell.strip() for cell in text.split("\t"))
     return [cell[1:-1].strip() if cell[:1] == '"' == cell[1:][-1:] else cell for cell in cells]
 
@@ -68,6 +68,7 @@ def whole_rows(lines: Iterator[Line], delimiter: str, source: Source) -> Iterato
 
 
 def _closed(text: str, lines: Iterator[Line], delimiter: str) -> str | None:
+    """Extend `text` by the lines up to its closing quote. Return None if there is none."""
     parts = [text]
     for _, more in islice(lines, _MOST_LINES_IN_A_CELL):
         parts.append(more)

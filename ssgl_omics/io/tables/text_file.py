@@ -46,16 +46,12 @@ def open_text_file(path: Source, sheet: str | int | None = None) -> Iterator[Tex
 
 @contextmanager
 def open_lines(path: File, sheet: str | int | None = None) -> Iterator[Iterable[str]]:
-    """Every line as it is: a list for a worksheet, a stream for text."""
+    """Yield every line as it is, in a list for a worksheet and as a stream for text."""
     if starts_with(path, ZIP):
         with as_source(path) as source:
             yield sheet_lines(source, sheet)
+    elif sheet is not None:
+        raise InputError(f"{path} is not an Excel workbook, so it has no sheets. Unset sheet.")
     else:
-        check_no_sheet(path, sheet)
         with open_text(path) as stream:
             yield stream
-
-
-def check_no_sheet(path: File, sheet: str | int | None) -> None:
-    if sheet is not None:
-        raise InputError(f"{path} is not an Excel workbook, so it has no sheets. Unset sheet.")

@@ -5,12 +5,13 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 
-from ssgl_omics.support.barcodes import match_barcodes
+from ssgl_omics.io.infer.barcodes import match_barcodes
+from ssgl_omics.io.tables.names import file_stem
 from ssgl_omics.support.gene_ids import is_accession, plain
 
 
 def match_ids(wanted: Collection[str], offered: Collection[str]) -> dict[str, str]:
-    """Each wanted id's spelling in `offered`. A respelling counts only if it is one to one.
+    """Return each wanted id's spelling in `offered`. A respelling counts only if one to one.
 
     TCGA barcodes also match at another length, so several samples may share a patient's.
     """
@@ -32,26 +33,27 @@ def match_ids(wanted: Collection[str], offered: Collection[str]) -> dict[str, st
     )
 
 
-def fits(name: str, patterns: Iterable[str]) -> bool:
-    """Whether `patterns` choose the name. A star is any text, and a leading ! excludes."""
-    wanted, is_wanted = False, False
-    for pattern in patterns:
-        parts = pattern.removeprefix("!").split("*")
-        found = bool(re.fullmatch(".*".join(map(re.escape, parts)), name, re.DOTALL))
-        if not pattern.startswith("!"):
-            wanted, is_wanted = True, is_wanted or found
-        elif found:
-            return False
-    return is_wanted or not wanted
+def best_match(names: Collection[str], known: Iterable[Collection[str]]) -> dict[str, str]:
+    """Match the names to whichever of the `known` columns of ids has most of them."""
+    return max((match_ids(names, ids) for ids in known), key=len, default={})
 
 
-def file_stem(name: str) -> str:
-    """A sample's name from the path of its alignment or array file."""
-    found = re.fullmatch(r"(?is)(?:.*[/\\])?(.+)\.(?:bam|sam|cram|cel)(?:\.gz)?", name)
-    return found[1] if found else name
+def overlaps(candidates: list[list[str]], known: list[list[str]]) -> list[float]:
+    """Return the share of each candidate's names that the best of the `known` columns has.
+
+    Respelled ids count only if no candidate mostly matches as it is spelled.
+    """
+    sets = [set(names) - {""} for names in candidates]
+    for match in (set.intersection, match_ids):
+        found = [max((len(match(names, ids)) for ids in known), default=0) for names in sets]
+        shares = [count / max(len(names), 1) for count, names in zip(found, sets, strict=True)]
+        if max(shares, default=0) > 0.5:
+            break
+    return shares
 
 
 def _by_key(names: set[str], respell: Callable[[str], str]) -> dict[str, str]:
+    """Return each name by its respelling, unless another has the same."""
     keys = {name: respell(name) for name in names}
     counts = Counter(keys.values())
     return {key: name for name, key in keys.items() if counts[key] == 1}
@@ -66,12 +68,12 @@ def _without_version(name: str) -> str:
 
 
 def _without_zeros(name: str) -> str:
-    """As a spreadsheet writes 01005, or 12.0."""
+    """Return the id as a spreadsheet saves it, which turns 01005 into 1005 and 12.0 into 12."""
     found = re.fullmatch(r"0*(\d+)(?:\.0)?", name)
     return found[1] if found else name
 
 
 def _as_r_name(name: str) -> str:
-    """As R's make.names writes 01005 or a-b."""
+    """Return the id as R's make.names writes it, which turns 01005 into X01005 and a-b into a.b."""
     prefix = "" if re.match(r"[^\W\d_]|\.(?!\d)", name) else "X"
     return prefix + re.sub(r"[^\w.]", ".", name)
