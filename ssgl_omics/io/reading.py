@@ -20,7 +20,7 @@ from ssgl_omics.io.infer.column_types import assemble
 from ssgl_omics.io.infer.hints import PROBES_IN_ROWS, SAMPLES_IN_ROWS, Hints
 from ssgl_omics.io.infer.screening import select_samples
 from ssgl_omics.io.samples.metadata import Metadata, from_frame
-from ssgl_omics.io.tables.files import File, starts_with
+from ssgl_omics.io.tables.files import ZIP, File, starts_with
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import open_text_file
 
@@ -151,8 +151,10 @@ def _tables(given: File | pd.DataFrame | None, role: str, findings: Findings) ->
 
 def _expression(source: Source, hints: Hints) -> tuple[AnnData, Origin]:
     """Read the expression data, and say how sure their samples are to be samples."""
-    if not Path(source).is_dir() and starts_with(source, b"\x89HDF"):
-        hints.refuse(source, "sheet", "value_column")
+    if not starts_with(source, ZIP):
+        hints.refuse(source, "sheet")
+    if starts_with(source, b"\x89HDF"):
+        hints.refuse(source, "value_column")
         hints.accept_layout(source, "h5ad", SAMPLES_IN_ROWS)
         return h5ad.read(source, hints.layer), "declared"
     hints.refuse(source, "layer")

@@ -35,13 +35,13 @@ def placeholders_in(column: "pd.Series") -> dict[str, bool]:
         if isinstance(value, str) and not _NUMBER.fullmatch(value.strip())
     }
     numbers = [n for value, n in counts.items() if value not in words]
-    folded = {_letters(word) for word in words.values()}
+    spelled = {folded(word) for word in words.values()}
     has_plus = any("+" in word for word in words.values())
     has_plain = bool(numbers) or not all(map(_BRACKETED.fullmatch, words.values()))
 
     def is_sure(word: str) -> bool:
-        if denied := _DENIED.fullmatch(_letters(word)):
-            return denied[1] not in folded  # "tested" and "not tested" are two classes.
+        if denied := _DENIED.fullmatch(folded(word)):
+            return denied[1] not in spelled  # "tested" and "not tested" are two classes.
         if _MARKS.fullmatch(word):
             return word not in _NO_NUMBER and not (has_plus and set(word) == {"-"})
         return is_placeholder(word) or (has_plain and bool(_BRACKETED.fullmatch(word)))
@@ -59,9 +59,10 @@ def placeholders_in(column: "pd.Series") -> dict[str, bool]:
 def is_placeholder(cell: str) -> bool:
     """Whether a cell says that it has no value, judged without the rest of its column."""
     return bool(_NA.fullmatch(cell) or _MARKS.fullmatch(cell)) or any(
-        pattern.fullmatch(_letters(cell)) for pattern in (_DENIED, _ABSENT)
+        pattern.fullmatch(folded(cell)) for pattern in (_DENIED, _ABSENT)
     )
 
 
-def _letters(word: str) -> str:
+def folded(word: str) -> str:
+    """Return a name or a cell in lower case, with only its letters and digits."""
     return re.sub(r"[\W_]", "", word.casefold())

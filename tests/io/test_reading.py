@@ -1,6 +1,7 @@
 import bz2
 import gzip
 import lzma
+import warnings
 
 import pytest
 
@@ -81,3 +82,29 @@ def test_leukemia(shared_data, rewritten):
     assert adata.shape == (128, 12625)
     assert adata.obs.loc["01005", "age"] == 53
     assert list(adata.var.loc["1000_at"]) == ["MAPK3", "5595"]
+
+
+def test_findings_keep_their_facts_and_can_be_silenced(save):
+    path = save("Liver\n" + TABLE.replace("2.5", "Inf"))
+    with pytest.warns(UserWarning, match=r"\[infinite_values\]") as caught:
+        adata = so.read(path)
+    assert [one.filename for one in caught if isinstance(one.message, UserWarning)] == [__file__]
+    found = so.get.findings(adata).set_index("code")
+    assert found.index.is_unique
+    assert found.loc["title_lines", "fields"] == {"file": str(path), "n": 1, "start": "Liver"}
+    with so.silence("infinite_values"), warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        assert so.read(path).uns["read_notes"] == adata.uns["read_notes"]
+
+
+def test_samples_that_were_left_out_are_still_counted_after_saving(save, rewritten):
+    adata = rewritten(so.read(save(TABLE), use_samples="!02"))
+    (fields,) = so.get.findings(adata).query("code == 'samples_left_out'")["fields"]
+    assert (fields["stage"], fields["n"], fields["names"]) == ("reading", 1, "'02'")
+
+
+def test_a_repair_in_one_file_of_a_folder_is_reported(save, tmp_path):
+    for name, value in ("a", "1"), ("b", "-Inf"):
+        save(f"Exported\n\nprobe,level\nx,{value}\ny,2.5\nz,3.5\n", f"{name}.csv")
+    (note,) = so.read(tmp_path).uns["read_notes"]
+    assert f"1 infinite value in {tmp_path / 'b.csv'}" in note

@@ -23,7 +23,7 @@ _EVENT_CODES = {"censored": "0", "event": "1"}
 
 def sample_frame(samples: Mapping[str, Sequence[tuple[str, str]]], source: Source) -> pd.DataFrame:
     """Return a row of text for each sample. Their (field, value) lines need not be the same."""
-    names: dict[str, str] = {}
+    names: dict[str, str] = {}  # The first spelling of each key names its column.
     values: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
     for sample, fields in samples.items():
         for key, value in _pairs(fields):

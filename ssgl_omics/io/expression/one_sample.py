@@ -12,10 +12,11 @@ from ssgl_omics.io.expression.matrix import Matrix
 from ssgl_omics.io.tables import rows
 from ssgl_omics.io.tables.delimited import parse
 from ssgl_omics.io.tables.layout import TextTable, find_table, header_delimiter, table_at
-from ssgl_omics.io.tables.names import folded, genes_among, is_named, is_summary_row
+from ssgl_omics.io.tables.names import genes_among, is_named, is_summary_row
 from ssgl_omics.io.tables.numerals import is_gap, is_number
 from ssgl_omics.io.tables.strings import text_frame
 from ssgl_omics.io.tables.text_file import TextFile
+from ssgl_omics.support.placeholders import folded
 
 STRANDS = ("unstranded", "stranded_first", "stranded_second")
 

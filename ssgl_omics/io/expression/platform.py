@@ -8,11 +8,12 @@ import pandas as pd
 from ssgl_omics.io.annotations.gene_column import symbol_likeness
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import rows
-from ssgl_omics.io.tables.names import folded, genes_among, is_named, symbols_among
+from ssgl_omics.io.tables.names import genes_among, is_named, symbols_among
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import TextFile
 from ssgl_omics.support.gene_ids import NO_NAME, SEVERAL_GENES, is_accession
+from ssgl_omics.support.placeholders import folded
 
 # A platform without symbols may name its genes in these columns, of which the surest comes first.
 _ANY_CONTENT = ("spotid", "spotid1", "platformspotid", "mrnaassignment")

@@ -15,7 +15,7 @@ SAMPLES_IN_ROWS = "samples_in_rows"
 _WHY_REFUSED = {
     "sheet": "is not an Excel workbook, so it has no sheets",
     "layer": "is not an h5ad file, so it has no layers",
-    "value_column": "has only one value for each sample and probe",
+    "value_column": "is neither in long form nor a file of one sample",
     "id_column": "is in a format that has its own ids",
 }
 
@@ -56,11 +56,10 @@ class Hints:
         named = [one for one in self.use_samples if one != "*" and not one.startswith("!")]
         return self.is_in_sample_table(name) or _fits_any(name, named)
 
-    def refuse(self, source: Source, *settings: str) -> None:
-        """Raise an error if one of `settings` is set, since none of them applies to `source`."""
-        for setting in settings:
-            if getattr(self, setting) is not None:
-                raise InputError(f"{source} {_WHY_REFUSED[setting]}. Unset {setting}.")
+    def refuse(self, source: Source, setting: str) -> None:
+        """Raise an error if `setting` is set, since it cannot apply to `source`."""
+        if getattr(self, setting) is not None:
+            raise InputError(f"{source} {_WHY_REFUSED[setting]}. Unset {setting}.")
 
     def accept_layout(self, source: Source, format: str, orientation: str) -> None:
         """Record the orientation that a format fixes, and refuse settings that contradict it."""

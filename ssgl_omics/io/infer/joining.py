@@ -13,11 +13,12 @@ from ssgl_omics.io.infer.barcodes import barcode
 from ssgl_omics.io.infer.column_types import typed_frame
 from ssgl_omics.io.infer.matching import match_ids
 from ssgl_omics.io.samples.metadata import Metadata, is_row_id
-from ssgl_omics.io.tables.names import folded, is_named, symbols_among
+from ssgl_omics.io.tables.names import is_named, symbols_among
 from ssgl_omics.io.tables.numerals import MISSING, is_number
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text, text_frame, text_index
 from ssgl_omics.support.gene_ids import SEVERAL_GENES
+from ssgl_omics.support.placeholders import folded
 
 
 class _Match(NamedTuple):

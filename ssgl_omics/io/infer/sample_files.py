@@ -43,7 +43,6 @@ def read_file(file: TextFile, hints: Hints) -> Matrix:
 
 def read_folder(source: Source, hints: Hints) -> Matrix:
     """Read the one-sample files in a folder, which must be of one kind and have the same ids."""
-    hints.refuse(source, "sheet")
     hints.accept_layout(source, "one-sample", PROBES_IN_ROWS)
     tool, paths = _find_files(source, hints)
     var = _read_part(paths[0], tool, hints, source).var

@@ -31,8 +31,7 @@ def read(file: TextFile, hints: Hints) -> Matrix:
     keys = long_table.key_columns(columns, hints)
     if keys and long_table.is_surely_long(columns, keys, hints):
         return _from_long(columns, keys, hints)
-    if hints.value_column is not None:
-        raise InputError(f"{source} is not in long form. Unset value_column.")
+    hints.refuse(source, "value_column")
     axis = "probe" if find_orientation(columns, hints) == PROBES_IN_ROWS else "sample"
     at = find_id_column(columns, hints, axis)
     if at is None and axis == "sample" and hints.known_ids("sample"):

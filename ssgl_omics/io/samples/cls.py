@@ -13,10 +13,11 @@ _COLUMN = "class"
 
 
 def recognizes(file: TextFile) -> bool:
+    """Whether the file opens with #numeric, or with its sizes above a line of class names."""
     first = " ".join(_words(file.first_line)).lower()
-    if first in ("#numeric", "# numeric"):
-        return True
-    return bool(re.fullmatch(r"\d+ \d+ 1", first)) and "#" in "".join(file.head[1:2])[:2]
+    return first in ("#numeric", "# numeric") or (
+        bool(re.fullmatch(r"\d+ \d+ 1", first)) and "#" in "".join(file.head[1:2])[:2]
+    )
 
 
 def read(file: TextFile) -> Metadata:

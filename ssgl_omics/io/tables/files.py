@@ -72,6 +72,9 @@ def open_text(path: File) -> Iterator[TextIO]:
 
 
 def starts_with(path: File, signature: bytes) -> bool:
+    """Whether the unpacked content starts with `signature`. A folder's does not."""
+    if Path(path).expanduser().is_dir():
+        return False
     with _unpacked(path) as (_, stream):
         return stream.read(len(signature)) == signature
 

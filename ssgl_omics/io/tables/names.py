@@ -3,6 +3,8 @@
 import re
 from collections.abc import Collection, Iterable
 
+from ssgl_omics.support.placeholders import folded
+
 # Where a table has several of these, the earlier name wins.
 _SYMBOL_COLUMNS = (
     "symbol",
@@ -49,11 +51,6 @@ _UNASSIGNED = re.compile(
     r"|N_(unmapped|multimapping|noFeature|ambiguous)"
 )
 TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum:?")
-
-
-def folded(name: str) -> str:
-    """Return the name in lower case, with only its letters and digits."""
-    return re.sub(r"[\W_]", "", name.casefold())
 
 
 def ascii_folded(name: object) -> str:

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import chain
 
-from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.excel import sheet_lines
 from ssgl_omics.io.tables.files import ZIP, File, open_text, starts_with, unpacked_size
@@ -17,7 +16,7 @@ from ssgl_omics.io.tables.source import Source, as_source
 class TextFile:
     """An open file without its empty lines. `head` is a copy of the first of its `lines`.
 
-    `size` is that of the unpacked text in bytes, and 0 for a worksheet.
+    `size` is that of the unpacked text, or of the workbook, in bytes.
     """
 
     path: Source
@@ -40,7 +39,6 @@ def open_text_file(path: Source, sheet: str | int | None = None) -> Iterator[Tex
             head.append(line)
             if (length := length + len(line[1])) > 100_000 and len(head) > 5:
                 break
-        size = 0 if isinstance(texts, list) else size
         yield TextFile(path, [text for _, text in head], chain(head, lines), size)
 
 
@@ -50,8 +48,6 @@ def open_lines(path: File, sheet: str | int | None = None) -> Iterator[Iterable[
     if starts_with(path, ZIP):
         with as_source(path) as source:
             yield sheet_lines(source, sheet)
-    elif sheet is not None:
-        raise InputError(f"{path} is not an Excel workbook, so it has no sheets. Unset sheet.")
     else:
         with open_text(path) as stream:
             yield stream
