@@ -8,7 +8,9 @@ from pathlib import Path
 from ssgl_omics import io
 
 FOLDER = Path(io.__file__).parent
-PARTS = "__init__ reading formats infer expression samples checks download annotations tables".split()
+PARTS = (
+    "__init__ reading formats infer expression samples checks download annotations tables"
+).split()
 
 
 def test_imports_point_down():

@@ -195,7 +195,8 @@ def test_a_sample_may_be_named_like_a_statistic(read):
 def test_other_formats_are_checked_too(read, save, rewritten):
     frame = study("logs").assign(w=np.random.default_rng(7).random(P))
     assert "'w'" in doubts(read(frame.T, orientation="samples_in_rows"))[0]
-    assert "'w'" in doubts(rewritten(anndata.AnnData(frame.T)))[0]
+    with anndata.settings.override(allow_write_nullable_strings=True):  # pandas 3 makes them.
+        assert "'w'" in doubts(rewritten(anndata.AnnData(frame.T)))[0]
     frame.insert(0, "Description", "na")
     gct = save(f"#1.2\n{P}\t9\n" + frame.to_csv(sep="\t"))
     assert list(so.read(gct).obs_names) == NAMES
