@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
 
 import pandas as pd
@@ -244,11 +245,11 @@ def _batches(kind: str, lines: Iterable[Row], path: File) -> Iterator[pd.DataFra
         cells = iter(body)
     else:
         columns, cells = _FIXED_FORMATS[kind][0], _FIXED_FORMATS[kind][1](lines, path)
-    while batch := list(islice(cells, _BATCH_ROWS)):
-        table = pd.DataFrame(batch, dtype=object).rename(columns={j: c for c, j in columns.items()})
-        table = (
-            table.reindex(columns=[*_COLUMNS, "synonyms", "qualifier"]).astype(object).fillna("")
-        )
+    # Each row is padded with empty cells, the last of which serves the roles that the file lacks.
+    roles, padding = [*_COLUMNS, "synonyms", "qualifier"], [""] * (max(columns.values()) + 1)
+    pick = itemgetter(*(columns.get(role, -1) for role in roles))
+    while batch := [pick(row + padding) for row in islice(cells, _BATCH_ROWS)]:
+        table = pd.DataFrame(batch, columns=roles, dtype=object)
         yield table.loc[~matches(table["qualifier"], NEGATED)].assign(
             namespace=lambda table: table["namespace"].map(cache(namespace_of)),
             # A second taxon, as in ``taxon:9606|taxon:562``, is the partner in an interaction.
