@@ -5,10 +5,11 @@ import gc
 if __name__ == "__main__":
     gc.disable()  # Importing is quicker without it, and `execute` turns it on again.
 
+import hashlib
 import json
 import sys
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any, cast
 
@@ -33,13 +34,15 @@ _TRIAL_PROBES = 8
 
 
 def check(job: Job) -> dict[str, Any]:
-    """Return why each unusable response is so, and the size of the largest fit."""
-    parts = list(examine(job.settings, job.responses))
-    sizes = [part["size"] for part in parts if "size" in part] or [Size()]
-    largest = max(sizes, key=lambda size: (not size.gaussian, size.design_values))
-    largest = replace(largest, design_values=max(size.design_values for size in sizes))
-    unusable = {part["response"]: part["error"] for part in parts if "error" in part}
-    return {"unusable": unusable, "size": asdict(largest)}
+    """Return why each unusable response is so, how the table was read, and the largest size."""
+    data, *parts = examine(job.settings, job.responses)
+    fits = [part for part in parts if "design_values" in part]
+    largest = max((fit["design_values"] for fit in fits), default=0)
+    return {
+        "unusable": {part["response"]: part["error"] for part in parts if "error" in part},
+        "layout": data["layout"],
+        "size": asdict(Size(data["bytes"], largest, all(fit["gaussian"] for fit in fits))),
+    }
 
 
 def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[str, Any]]:
@@ -52,7 +55,13 @@ def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[
     sets = match_sets(adata, tasks.gene_sets(settings)[0])
     if not tasks.why_no_enrichment(settings):
         logger.info("%s", check_enrichment(adata, **tasks.enricher_arguments(settings)))
-    yield {"shape": adata.shape, "findings": recorded(adata)}
+    labels = json.dumps([list(adata.obs_names), list(adata.var_names), list(adata.obs)])
+    yield {
+        "shape": adata.shape,
+        "findings": recorded(adata),
+        "layout": hashlib.sha256(labels.encode()).hexdigest(),
+        "bytes": _bytes(adata),
+    }
     for response in responses:
         try:
             model = Settings(**tasks.model_arguments(settings, adata, response))
@@ -64,12 +73,12 @@ def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[
             yield {"response": response, "error": str(error)}
             continue
         _try_basis(settings, inputs.filled().values[:_TRIAL_PROBES].T)
-        n, gaussian = len(study.task.X), study.task.outcome.least_squares
         yield {
             "response": response,
-            "shape": (n, len(study.probes)),
+            "shape": (len(study.task.X), len(study.probes)),
             "findings": study.findings,
-            "size": Size(_bytes(adata), n * _n_terms(study), gaussian),
+            "design_values": len(study.task.X) * _n_terms(study),
+            "gaussian": study.task.outcome.least_squares,
         }
     if settings["validation"]:
         new = prepare.second_cohort(settings, adata, responses)

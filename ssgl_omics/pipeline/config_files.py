@@ -14,7 +14,7 @@ import yaml
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables.decoding import decode_text
-from ssgl_omics.pipeline.outputs import explaining_refusal
+from ssgl_omics.pipeline.outputs import explaining_refusal, read_json, write_json
 
 _LIST_HEADINGS = ("response", "responses", "gene", "genes", "symbol", "probe", "probes", "id")
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
@@ -60,33 +60,27 @@ def read_config_file(path: str | PathLike[str]) -> dict[str, Any]:
 
 def plain_copy(path: str) -> str:
     """Return a file with the same keys, which Snakemake can read and cluster jobs can reach."""
-    text = json.dumps(read_config_file(path), indent=1, default=str)
-    name = f"{hashlib.sha256(text.encode()).hexdigest()[:16]}.json"
+    keys = json.loads(json.dumps(read_config_file(path), default=str))
+    name = f"{hashlib.sha256(repr(keys).encode()).hexdigest()[:16]}.json"
     copy = Path(".snakemake", "configs", name).absolute()
-    if not copy.exists() or copy.read_text() != text:
+    if read_json(copy) != keys:
         with explaining_refusal(Path.cwd()):
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_text(text)
+            write_json(copy, keys)
     return str(copy)
 
 
-def merged(files: Iterable[str], pairs: Iterable[str]) -> dict[str, Any]:
+def merged(files: Iterable[str], pairs: list[str]) -> dict[str, Any]:
     """Return the config that Snakemake makes of `--configfile` and `--config`."""
-    from snakemake.utils import update_config  # It is slow to load, and `run` does not need it.
+    from snakemake.cli import parse_config  # It is slow to load, and `run` does not need it.
+    from snakemake.utils import update_config
 
     config: dict[str, Any] = {}
-    for part in [*map(read_config_file, files), *map(_pair, pairs)]:
-        update_config(config, part)
+    try:
+        for part in [*map(read_config_file, files), parse_config(pairs)]:
+            update_config(config, part)
+    except ValueError as error:
+        raise InputError(str(error)) from None
     return config
-
-
-def _pair(text: str) -> dict[str, Any]:
-    key, equals, value = text.partition("=")
-    if not equals:
-        raise InputError(f"Write --config {text}=VALUE, with no space around the sign.")
-    with suppress(yaml.YAMLError):
-        return {key: yaml.load(value, _TextLoader)}
-    return {key: value}
 
 
 def as_written(config: Mapping[str, Any], files: Iterable[Any]) -> dict[str, Any]:

@@ -61,9 +61,16 @@ Step = Callable[[Job], Mapping[str, Any] | None]
 
 def run(step: Step, snakemake: Any) -> None:
     """Call `step` with the job that a script's `snakemake` object describes."""
-    names = step.__name__, snakemake.wildcards.get("dataset", "")
-    files = Path(snakemake.log[0]), dict(snakemake.input.items()), dict(snakemake.output.items())
-    execute(step, Job(*names, snakemake.params.job, *files, snakemake.threads))
+    job = Job(
+        step=step.__name__,
+        dataset=snakemake.wildcards.get("dataset", ""),
+        params=snakemake.params.job,
+        log=Path(snakemake.log[0]),
+        inputs=dict(snakemake.input.items()),
+        outputs=dict(snakemake.output.items()),
+        threads=snakemake.threads,
+    )
+    execute(step, job)
 
 
 def execute(step: Step, job: Job) -> None:
@@ -121,12 +128,12 @@ def listening(heard: Findings) -> Iterator[None]:
     A warning that carries no finding, such as a plugin's, becomes the finding ``other_warning``.
     """
 
-    def log(warning: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
+    def log(message: Warning | str, category: type[Warning], *_: Any, **__: Any) -> None:
         # With other categories, libraries speak to programmers.
         for_user = category is UserWarning or category.__name__ == "ConvergenceWarning"
-        finding = getattr(warning, "finding", None)
+        finding = getattr(message, "finding", None)
         level = logging.WARNING if finding or for_user else logging.INFO
-        logger.log(level, "%s", warning, extra={"finding": finding})
+        logger.log(level, "%s", message, extra={"finding": finding})
 
     def hear(entry: logging.LogRecord) -> bool:
         if finding := getattr(entry, "finding", None):

@@ -20,7 +20,6 @@ from typing import Any
 from ssgl_omics import __version__
 from ssgl_omics.io.download.cache import checksum, without_login
 from ssgl_omics.io.tables.folders import tables_in
-from ssgl_omics.pipeline.config import files_in
 from ssgl_omics.pipeline.downloads import downloads_of
 from ssgl_omics.settings import KEYS, Stage
 
@@ -40,7 +39,8 @@ def recipe(rule: str, settings: Mapping[str, Any], made: Collection[str] = ()) -
 
     `made` are the files that the rules of an importing workflow make.
     """
-    read = without_logins(settings_of(rule, settings))
+    # A download is known by its checksum, so it does not matter where the cache is.
+    read = without_logins(settings_of(rule, {**settings, "cache": None}))
     if rule == "report":  # It quotes the other settings too, but earlier recipes have those.
         read = {key: read[key] for key in ("plugins", "silence")}
     files = {key: _by_content(key, read[key], made) for key in read if key in _MAY_NAME_FILES}
@@ -69,10 +69,8 @@ def settings_of(rule: str, settings: Mapping[str, Any]) -> dict[str, Any]:
     """Return the settings that `rule` reads, which are those declared for the stages it runs."""
     if rule in ("check", "report"):
         return dict(settings)
-    on_disk = files_in(settings)
-    is_download = any(settings[key] and key not in on_disk for key in ("expression", "probes"))
     stages = {
-        "load": Stage.LOAD | Stage.FETCH_SERIES if is_download else Stage.LOAD,
+        "load": Stage.LOAD,
         "filter_probes": Stage.FILTER,
         "spline_groups": Stage.CURVES,
         "fit": Stage.FIT | Stage.GENE_SETS if settings["pathways"] else Stage.FIT,

@@ -41,8 +41,16 @@ class Plan:
             [name, *pair] for name, one in self.datasets.items() for pair in one.responses.items()
         ]
         self.is_single = len(self.listed) == 1
+        # The record of a data set's check also holds what it found.
+        self._checked = {
+            name: read_json(self.record("check").format(dataset=name)) for name in self.datasets
+        }
         # A cluster job reads the Snakefile again, and must arrive at the same batches.
-        self._schedule = {"members": {}, "cores": None} | read_json(self.scratch / "batches.json")
+        self._schedule: dict[str, Any] = {
+            "members": {},
+            "cores": None,
+            **read_json(self.scratch / "batches.json"),
+        }
         if workflow.is_main_process:
             self._schedule["cores"] = workflow.resource_settings.cores
         self.batches = {name: self._batches_of(name) for name in self.datasets}
@@ -70,7 +78,7 @@ class Plan:
                     lock(file, self.outdir).release()
             ready = [name for name in self.datasets if name not in self.awaited]
             checks = {name: self._params("check", {"dataset": name}) for name in ready}
-            preflight.check_datasets(self.config, checks, workflow.dryrun)
+            preflight.check_datasets(self.config, checks, self._checked, workflow.dryrun)
             if not workflow.dryrun:
                 write_json(self.scratch / "batches.json", self._schedule)
         workflow.dag.forcefiles.update(self._outdated_records())
@@ -119,9 +127,12 @@ class Plan:
 
     @cache  # noqa: B019
     def _recipe(self, rule: str, name: str) -> dict[str, Any]:
-        settings, made = self.datasets[name].settings, self.awaited.get(name, ())
-        with _exit_on_mistakes():
-            return _plain(manifest.recipe(rule, settings, made))
+        made = self.awaited.get(name, ())
+        recipe = _plain(manifest.recipe(rule, self.datasets[name].settings, made))
+        # The responses help to tell samples from probes, so another may change what is loaded.
+        if rule == "load" and not made:
+            recipe["layout"] = {"samples and probes read": self._checked[name].get("layout")}
+        return recipe
 
     @cached_property
     def awaited(self) -> dict[str, set[str]]:
@@ -200,7 +211,7 @@ class Plan:
 
         def amount(wildcards: Wildcards, threads: int, attempt: int) -> int:
             name = wildcards.dataset
-            size = Size(**read_json(self.scratch / name / preflight.CHECKED).get("size", {}))
+            size = Size(**self._checked[name].get("size", {}))
             n = len(self.batches[name].get(wildcards.get("batch"), [None]))
             first = estimate(rule, size, self.datasets[name].settings, threads, n)
             return first * 2 ** (attempt - 1)

@@ -13,24 +13,23 @@ from typing import Any
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.pipeline.config import LOGS, SCRATCH, Config
-from ssgl_omics.pipeline.manifest import is_current
 from ssgl_omics.pipeline.outputs import read_json
 
-CHECKED = "manifest/check.json"  # The check's record also holds what it found.
 
-
-def check_datasets(config: Config, jobs: dict[str, dict[str, Any]], dry_run: bool) -> None:
+def check_datasets(
+    config: Config, jobs: dict[str, dict[str, Any]], checked: dict[str, Any], dry_run: bool
+) -> None:
     """Name the responses that cannot be fitted, and raise an `InputError` if none can.
 
-    `jobs` has the params of the check, by data set. A dry run leaves the outdir as it is.
+    `jobs` has the params of the check by data set, and `checked` its last record, which is renewed
+    if it is out of date. A dry run leaves the outdir as it is.
     """
-    unusable = []
     for name, params in jobs.items():
-        found = read_json(config.outdir / SCRATCH / name / CHECKED)
-        if not is_current(found, {"check": params["recipe"]}, params["responses"]):
-            with tempfile.TemporaryDirectory() as elsewhere:
-                found = _run_check(name, params, Path(elsewhere) if dry_run else config.outdir)
-        unusable += [(name, *p) for p in found["unusable"].items() if p[0] in params["responses"]]
+        wanted = {"responses": params["responses"], "recipes": {"check": params["recipe"]}}
+        if any(checked[name].get(key) != value for key, value in wanted.items()):
+            with tempfile.TemporaryDirectory() as spare:
+                checked[name] = _run_check(name, params, Path(spare) if dry_run else config.outdir)
+    unusable = [(name, *pair) for name in jobs for pair in checked[name]["unusable"].items()]
     none_left = len(unusable) == sum(len(one.responses) for one in config.datasets.values())
     if none_left or (unusable and dry_run and config.strict):
         messages = (f"{message} (Data set: {name}.)" for name, _, message in unusable)
@@ -42,7 +41,10 @@ def check_datasets(config: Config, jobs: dict[str, dict[str, Any]], dry_run: boo
 def _run_check(name: str, params: dict[str, Any], outdir: Path) -> dict[str, Any]:
     """Check in a process of its own, so that Snakemake keeps neither matrix nor plugins."""
     print(f"Checking the data set {name}.", file=sys.stderr)
-    log, record = outdir / LOGS / "check" / f"{name}.log", outdir / SCRATCH / name / CHECKED
+    log, record = (
+        outdir / LOGS / "check" / f"{name}.log",
+        outdir / SCRATCH / name / "manifest/check.json",
+    )
     log.parent.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-P", "-m", "ssgl_omics.pipeline.check", name, str(log), str(record)]
     status = subprocess.run(command, input=json.dumps(params), text=True).returncode

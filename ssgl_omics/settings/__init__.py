@@ -7,14 +7,13 @@ from ssgl_omics.settings import values
 from ssgl_omics.settings.declaration import REQUIRED, Stage, declarations
 from ssgl_omics.settings.fit import Assessment, Settings
 from ssgl_omics.settings.workflow import (
-    Comparing,
     Downloading,
     Enriching,
     Filtering,
     Loading,
     PathwayGroups,
     Running,
-    Validating,
+    Scoring,
 )
 
 KEYS = declarations(
@@ -23,9 +22,8 @@ KEYS = declarations(
         Filtering,
         Settings,
         PathwayGroups,
-        Comparing,
         Assessment,
-        Validating,
+        Scoring,
         Enriching,
         Downloading,
         Running,
@@ -34,7 +32,7 @@ KEYS = declarations(
 DEFAULTS = {key: one.default for key, one in KEYS.items() if one.default is not REQUIRED}
 # The mapping under `validation` takes these keys, with these values.
 COHORT_KEYS = {
-    **{key: one.values for key, one in KEYS.items() if Stage.LOAD in one.stages},
+    **{key: one.values for key, one in KEYS.items() if Stage.LOAD in one.stages and key != "cache"},
     **{key: KEYS[key].values for key in ("event", "contrast")},
     "response": values.NAME,
     "rescale": values.SWITCH,

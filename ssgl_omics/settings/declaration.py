@@ -14,7 +14,6 @@ class Stage(Flag):
     """A piece of work that reads settings. A rule reruns when those of its stages change."""
 
     NONE = 0
-    FETCH_SERIES = auto()
     LOAD = auto()
     FILTER = auto()
     CURVES = auto()

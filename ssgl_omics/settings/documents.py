@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,6 @@ from ssgl_omics.settings import KEYS
 from ssgl_omics.settings.declaration import REQUIRED, Declaration
 
 COMMAND = "python -m ssgl_omics.settings"
-_WIDTH = 100
 
 
 def checked_in(checkout: Path) -> dict[Path, str]:
@@ -27,9 +27,7 @@ def checked_in(checkout: Path) -> dict[Path, str]:
 
 def template(name: str) -> str:
     """Return the text of a config file called `name`, with every key explained."""
-    source = Path(__file__).with_name("config.yaml.jinja").read_text("utf-8")
-    text = jinja2.Template(source, trim_blocks=True)
-    return text.render(name=name, topics=_topics(), explain=_plain_help, inline=_inline)
+    return _words().config(name, _topics())
 
 
 def _schema() -> str:
@@ -40,12 +38,12 @@ def _schema() -> str:
         "properties": {key: _property(declared) for key, declared in KEYS.items()},
     }
     unshared = json.loads(json.dumps(schema))  # YAML would give shared parts an anchor.
-    text = yaml.safe_dump(unshared, sort_keys=False, default_flow_style=None, width=_WIDTH)
+    text = yaml.safe_dump(unshared, sort_keys=False, default_flow_style=None, width=100)
     return f"# Written by `{COMMAND}` from ssgl_omics/settings. Do not edit.\n{text}"
 
 
 def _property(declared: Declaration) -> dict[str, Any]:
-    entry = {"title": _plain_help(declared), "description": declared.values.words}
+    entry = {"title": _words().plain_meaning(declared), "description": declared.values.words}
     default = {} if declared.default is REQUIRED else {"default": declared.default}
     examples = {} if declared.example is None else {"examples": [declared.example]}
     return {**entry, **declared.values.schema, **default, **examples}
@@ -58,9 +56,7 @@ def _with_tables(page: str) -> str:
         before, found, after = page.partition(mark)
         if not found:
             raise ValueError(f"config/README.md has no place for a table. Add the line {mark}")
-        rows = [f"| `{key}` | {_default(one)} | {_help(one)} |\n" for key, one in keys.items()]
-        table = "".join(["\n| key | default | meaning |\n|---|---|---|\n", *rows])
-        page = before + mark + table + re.sub(r"\A\n(\|.*\n)+", "", after)
+        page = before + mark + _words().table(keys) + re.sub(r"\A\n(\|.*\n)+", "", after)
     return page
 
 
@@ -71,25 +67,12 @@ def _topics() -> dict[str, dict[str, Declaration]]:
     return topics
 
 
-def _help(declared: Declaration) -> str:
-    choices = [f"`{choice}`" for choice in declared.values.schema.get("enum", [])]
-    if not choices:
-        return declared.help
-    return f"{declared.help}: {', '.join(choices[:-1])} or {choices[-1]}"
-
-
-def _plain_help(declared: Declaration) -> str:
-    default = f". Default: {declared.default_means}" if declared.default_means else ""
-    return _help(declared).replace("`", "") + default
-
-
-def _default(declared: Declaration) -> str:
-    if declared.default is REQUIRED:
-        return "required"
-    if declared.default in (None, []):
-        return declared.default_means or "none"
-    text = _inline(declared.default)
-    return f"`{text}`" if isinstance(declared.default, str) else text
+@cache
+def _words() -> Any:
+    """Return the macros of documents.jinja, as the attributes of a module."""
+    source = Path(__file__).with_suffix(".jinja").read_text("utf-8")
+    helpers = {"inline": _inline, "REQUIRED": REQUIRED}
+    return jinja2.Template(source, trim_blocks=True).make_module(helpers)
 
 
 def _inline(value: Any) -> str:

@@ -132,22 +132,16 @@ class PathwayGroups(Topic):
 
 
 @dataclass(frozen=True)
-class Comparing(Topic):
+class Scoring(Topic):
     heading = "Uncertainty"
-    stage = Stage.COMPARE
+    stage = Stage.NONE
 
     posterior: bool = setting(
         True,
         values.SWITCH,
         "Sample the posterior too, for each gene's probability, credible sets and the background",
+        also=Stage.COMPARE,
     )
-
-
-@dataclass(frozen=True)
-class Validating(Topic):
-    heading = "Uncertainty"
-    stage = Stage.ENRICH
-
     validation: Mapping[str, Any] | None = setting(
         None,
         values.COHORT,
@@ -155,6 +149,7 @@ class Validating(Topic):
         "`without` as in `tl.validate`. `response`, `event` and `contrast` are needed only where "
         "it names them otherwise",
         example={"expression": "cohort2.tsv", "samples": "cohort2_samples.tsv"},
+        also=Stage.ENRICH,
     )
 
 
@@ -220,7 +215,7 @@ class Downloading(Topic):
         values.NAME.called("the path of a folder"),
         "Where downloads are kept",
         default_means="your cache folder",
-        also=Stage.FETCH_SERIES | Stage.GENE_SETS | Stage.ENRICH,
+        also=Stage.LOAD | Stage.GENE_SETS | Stage.ENRICH,
     )
     geo_url: str | None = setting(
         None, values.ADDRESS, "A mirror of GEO's file server", default_means="GEO", also=Stage.LOAD

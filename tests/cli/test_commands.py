@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 
@@ -63,6 +64,9 @@ def test_check_shows_the_guesses_and_fails_on_an_unknown_response(tmp_path):
     assert done.returncode == 0
     assert "G0: 30 samples, 59 candidate probes" in done.stdout
     assert "! Repeated samples: counted as independent" in done.stdout
+    code = re.search(r"counted as independent \[(\w+)\]", done.stdout)[1]
+    done = command(tmp_path, *given, "--config", f"silence={code}")
+    assert "  Repeated samples: counted as independent\n" in done.stdout
     done = command(tmp_path, *given, "--config", "response=[G1,absent]", "fold_by=ssgl_group")
     assert done.returncode == 1
     assert "kept together" in done.stdout

@@ -26,9 +26,8 @@ def readers(key, **changes):
         ("bands", {}, ["assess"]),
         ("annotations", {}, ["enrich"]),
         ("annotations", {"pathways": "go"}, ["fit", "enrich"]),
-        ("cache", {}, ["enrich"]),
-        ("cache", {"probes": "GPL96"}, ["load", "enrich"]),
-        ("cache", {"expression": "GSE1", "pathways": "go"}, ["load", "fit", "enrich"]),
+        ("cache", {}, ["load", "enrich"]),
+        ("cache", {"pathways": "go"}, ["load", "fit", "enrich"]),
     ],
 )
 def test_a_key_reaches_only_the_rules_that_read_it(key, changes, rules):
@@ -93,3 +92,10 @@ def test_a_recipe_holds_no_password():
     settings = DEFAULTS | {"go_url": url, "validation": {"expression": "b.tsv", "geo_url": url}}
     text = json.dumps(manifest.recipe("enrich", settings))
     assert (text.count("mirror.invalid"), text.count("secret")) == (2, 0)
+
+
+def test_another_cache_folder_outdates_nothing():
+    for rule in manifest.RULES:
+        assert manifest.recipe(rule, DEFAULTS | {"cache": "moved"}) == manifest.recipe(
+            rule, DEFAULTS
+        )

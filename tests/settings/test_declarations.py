@@ -27,7 +27,7 @@ def defaults_of(function):
 
 def test_tl_ssgl_takes_every_setting_of_the_fit_and_no_other():
     declared = {field.name for field in fields(Settings) + fields(Assessment)}
-    others = {"adata", "pathways", "n_jobs", "key_added", "copy"}
+    others = {"adata", "pathways", "curves", "n_jobs", "key_added", "copy"}
     assert defaults_of(so.tl.ssgl).keys() - others == declared
 
 

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -74,3 +75,12 @@ def test_a_changed_setting_never_gets_the_old_tables(study, snakemake, pending, 
     assert pending(study / "first", *changed) == {}
     snakemake(study / "first", *keys(study))  # Here Snakemake remembers these very settings.
     assert n_candidates(study) == 40
+
+
+def test_a_response_that_changes_how_the_table_is_read_loads_it_again(tmp_path, snakemake, pending):
+    values = np.random.default_rng(0).normal(8, 1, (30, 30))
+    pd.DataFrame(values).add_prefix("a").add_prefix("b", axis=0).to_csv(tmp_path / "x.csv")
+    config = "--config", "expression=x.csv", "folds=3"
+    snakemake(tmp_path, "--until", "load", *config, "response=a0")
+    assert "load" not in pending(tmp_path, *config, "response=a1")
+    assert "load" in pending(tmp_path, *config, "response=b0")

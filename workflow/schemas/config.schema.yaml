@@ -229,8 +229,6 @@ properties:
     default: null
     examples:
     - {components: 3}
-  posterior: {title: 'Sample the posterior too, for each gene''s probability, credible sets and the background',
-    description: true or false, type: boolean, default: true}
   stability:
     title: Subsamples for the selection frequencies; 0 for none
     description: a number of subsamples, or 0 for none
@@ -240,6 +238,8 @@ properties:
   bands: {title: Bands around the selected curves, description: true or false, type: boolean, default: true}
   test_all: {title: 'Test every group, with the FDR over all', description: true or false, type: boolean,
     default: false}
+  posterior: {title: 'Sample the posterior too, for each gene''s probability, credible sets and the background',
+    description: true or false, type: boolean, default: true}
   validation:
     title: A second cohort to score the models on, with its own keys of Data, and rescale and without
       as in tl.validate. response, event and contrast are needed only where it names them otherwise

@@ -48,7 +48,7 @@ def _is_written_later(adata: AnnData, column: str) -> bool:
 def second_cohort(settings: Mapping[str, Any], adata: AnnData, responses: list[str]) -> AnnData:
     """Return the cohort under ``validation``, on the scale of `adata`."""
     own = settings["validation"]
-    reading = DEFAULTS | {key: settings[key] for key in _INHERITED_KEYS if key in settings}
+    reading = DEFAULTS | {key: settings.get(key) for key in _INHERITED_KEYS}
     if adata.X is not None and Survey(adata.X).scale.needs_log:  # The models read unlogged values.
         reading["transform"] = "none"
     try:
