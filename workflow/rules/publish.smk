@@ -29,8 +29,8 @@ if plan.is_single:
             data=rules.load.output.data,
             states=plan.batch_file(str(rules.enrich.output.states)),
         output:
-            record=plan.record("report"),
             **{kind: shown(kind) for kind in FILES},
+            record=plan.record("report"),
         log:
             f"{plan.logs}/report/{{dataset}}/{{response}}.log",
         threads: 1
@@ -50,8 +50,8 @@ else:
             folders=plan.batch_file(RENDERED),
             record=plan.batch_file(plan.record("report_batch")),
         output:
-            record=plan.record("report"),
             **{kind: shown(kind) for kind in FILES},
+            record=plan.record("report"),
         localrule: True
         shell:
             """

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import anndata
 import h5py
+import pandas as pd
 from anndata import AnnData
 from anndata.io import read_elem, write_elem
 from threadpoolctl import threadpool_limits
@@ -41,8 +42,10 @@ def read_each(job: Job) -> Iterator[tuple[str, AnnData | str]]:
     with h5py.File(job.inputs["states"]) as file:
         for response in job.responses:
             job.heard.clear()
-            state = file[_SHARED if _SHARED in file else _name(response)]
-            if isinstance(slots := read_elem(state), dict):
+            # pandas 3 would turn text into its own strings, which anndata refuses to write again.
+            with pd.option_context("future.infer_string", False):
+                slots = read_elem(file[_SHARED if _SHARED in file else _name(response)])
+            if isinstance(slots, dict):
                 data.obs, data.var, data.uns = slots["obs"], slots["var"], slots["uns"]
             yield response, data if isinstance(slots, dict) else str(slots)
 
