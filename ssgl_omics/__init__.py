@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ssgl_omics.io import read
     from ssgl_omics.io.annotations.pathways import Pathways
     from ssgl_omics.models.classifier import Classifier
+    from ssgl_omics.models.derived import Ensemble, Panel
     from ssgl_omics.models.group_lasso import GroupLasso, GroupLassoCV
     from ssgl_omics.models.spike_slab import SpikeSlab
     from ssgl_omics.models.ssgl import SSGL
@@ -27,9 +28,11 @@ __all__ = [
     "SSGLCV",
     "Additive",
     "Classifier",
+    "Ensemble",
     "GroupLasso",
     "GroupLassoCV",
     "InputError",
+    "Panel",
     "Pathways",
     "PluginError",
     "SpikeSlab",
@@ -60,6 +63,7 @@ __getattr__ = loader(
         "io": ("read",),
         "io.annotations.pathways": ("Pathways",),
         "models.classifier": ("Classifier",),
+        "models.derived": ("Ensemble", "Panel"),
         "models.group_lasso": ("GroupLasso", "GroupLassoCV"),
         "models.spike_slab": ("SpikeSlab",),
         "models.ssgl": ("SSGL",),

@@ -14,14 +14,24 @@ from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.findings import Findings
 from ssgl_omics.hooks.registry import registry
 from ssgl_omics.inference.influence import decisive_samples
-from ssgl_omics.inference.methods import CORE, LEAD, SUPPORTING, UNTUNED, Gives, Method
+from ssgl_omics.inference.methods import (
+    CORE,
+    LEAD,
+    SUPPORTING,
+    UNTUNED,
+    Gives,
+    Method,
+    teacher_among,
+)
 from ssgl_omics.models.attributes import rungs_of
 from ssgl_omics.models.rules import RULES
-from ssgl_omics.results import Choice, MethodFit, Result
+from ssgl_omics.models.threads import one_blas_thread
+from ssgl_omics.results import Choice, MethodFit, PanelSummary, Result
 from ssgl_omics.settings import Settings
 from ssgl_omics.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "anndata")
+Parts = list[tuple[Result, Study]]  # There is one or, of three classes or more, one for each class.
 
 
 def new_result(study: Study, n_jobs: int | None) -> Result:
@@ -31,26 +41,33 @@ def new_result(study: Study, n_jobs: int | None) -> Result:
     result = Result(params, study.fingerprint(params), _versions(settings), study.summary())
     result.gene_sets, result.is_new = study.sets, True
     result.findings.replace_step("fit", study.findings)
-    model = add_fit(result, study, LEAD, n_jobs)
+    (model,) = add_fit([(result, study)], LEAD, n_jobs)
     result.data.n_groups = len(model.slab_probability_)
     result.var["candidate"] = study.genes.index.isin(set(study.probes) - set(model.dropped_))
     result.var["slab_probability"] = study.for_all_probes(model.slab_probability_)
     return result
 
 
-def add_fit(result: Result, study: Study, method: Method, n_jobs: int | None) -> Any:
+def with_options(parts: Parts, **options: Any) -> Parts:
+    """Return `parts` with other values for some fields of their tasks."""
+    return [(result, replace(s, task=replace(s.task, **options))) for result, s in parts]
+
+
+def add_fit(parts: Parts, method: Method, n_jobs: int | None) -> list[Any]:
     """Fit `method` to all samples, and again any stored method that builds on it."""
-    model = method.fit(study.task, method.among(result.fits), n_jobs)
-    if method.name in result.fits or Gives.BACKGROUND in method.gives:
-        result.forget_validation()  # It scored, or would now feature, another model.
-    result.keep(method.name, _record(result, study, method, model))
-    result.findings.extend(
-        replace(one, step=method.name) for one in getattr(model, "findings_", [])
-    )
-    for other in result.methods:
-        if method.name in other.needs:
-            add_fit(result, study, other, n_jobs)
-    return model
+    tasks, fits = [study.task for _, study in parts], [result.fits for result, _ in parts]
+    with one_blas_thread():
+        models = method.fit_each(tasks, fits, n_jobs)
+    for (result, study), model in zip(parts, models, strict=True):
+        if method.name in result.fits or Gives.PROBABILITIES in method.gives:
+            result.forget_validation()  # It scored, or would now feature, another model.
+        result.keep(method.name, _record(result, study, method, model))
+        announced = getattr(model, "findings_", [])
+        result.findings.extend(replace(one, step=method.name) for one in announced)
+    for other in parts[0][0].methods:
+        if method.name in other.needed(tasks[0]):
+            add_fit(parts, other, n_jobs)
+    return models
 
 
 def _record(result: Result, study: Study, method: Method, model: Any) -> Findings:
@@ -81,6 +98,11 @@ def _record(result: Result, study: Study, method: Method, model: Any) -> Finding
         named = [*model.selected_, *(label for labels in model.credible_sets_ for label in labels)]
         if study.sets is None:
             result.var[method.column("probability")] = study.for_all_probes(model.probability_)
+    if Gives.FORMULA in method.gives:
+        teacher = teacher_among({name: result.fits[name] for name in method.needed(study.task)})
+        others = model.stand_ins_.copy()
+        others.insert(2, "gene", study.genes.loc[others["stand_in"]].to_numpy())
+        result.panel = PanelSummary(study.task.panel_size, teacher, others)
     if named:
         _record_decisive_samples(fit, study, named, predictor.effects(inputs), findings)
     if method.tuned:

@@ -8,7 +8,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ssgl_omics.design import components, covariates, surfaces  # noqa: F401  (kinds of terms)
+from ssgl_omics.design import components, covariates, polylines, surfaces  # noqa: F401  (kinds of terms)
 from ssgl_omics.design.inputs import encode, fill_gaps
 from ssgl_omics.design.terms import Terms
 from ssgl_omics.errors import InputError, PluginError

@@ -3,6 +3,7 @@
 Of three classes or more, a table has the rows of every `class`. The shapes take one class's key.
 """
 
+from ssgl_omics.get._formula import formula, panel_sizes
 from ssgl_omics.get._shapes import curve, partial_residuals, surface
 from ssgl_omics.get._tables import (
     classes,
@@ -38,9 +39,11 @@ __all__ = [
     "cv_results",
     "enrichment",
     "findings",
+    "formula",
     "guesses",
     "held_out",
     "leading_genes",
+    "panel_sizes",
     "partial_residuals",
     "path",
     "probabilities",

@@ -9,7 +9,7 @@ from anndata import AnnData
 
 from ssgl_omics import results
 from ssgl_omics.errors import InputError, one_of
-from ssgl_omics.inference.methods import LEAD, METHODS
+from ssgl_omics.inference.methods import LEAD, METHODS, PANEL, Gives
 from ssgl_omics.results import Inference, MethodFit, Result
 from ssgl_omics.results.classes import HeldOutClasses, by_class, validated_accuracy
 
@@ -22,15 +22,18 @@ def selected(adata: AnnData, *, method: str | None = "ssgl", key: str = "ssgl") 
     those of the linear predictor. `kind` is probe, pair (``a:b``) or pathway (its id and name).
     SSGL's rows also have the `tier` (core or supporting), `stability` and `stand_ins` and, with
     `test_all`, `p_value` and `fdr`. Where there is a posterior, all rows have its `probability`.
+    The panel's genes stand in the order in which they were chosen, with their `stand_ins`.
     If one or two samples alone make a core or probable probe's effect, `rests_on` names them.
     """
     result, tables = results.load(adata, key), []
-    for name in [one.name for one in result.methods] if method is None else [method]:
+    for name in [one.name for one in result.giving(Gives.LIST)] if method is None else [method]:
         table = _table(result.fit(name).selected)
         table.insert(0, "method", name)
         if (few := result.fit(name).rests_on) is not None:
             samples = dict(zip(few["probe"], few["rests_on"], strict=True))
             table["rests_on"] = [samples.get(probe, "") for probe in table["probe"]]
+        if name == PANEL.name:
+            table["stand_ins"] = _stand_ins_of(table["probe"], _stand_ins(result, name))
         tables.append(_assessed(table, result) if name == LEAD.name else table)
     columns = list(dict.fromkeys(column for table in tables for column in table))
     columns.sort(key=lambda column: column == "tier")  # after those that scripts may count on
@@ -74,9 +77,9 @@ def stability(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
 
 @by_class
-def stand_ins(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """For each selected `probe`, the correlated probes that could take its place."""
-    return _table(results.load(adata, key).resampled.stand_ins)
+def stand_ins(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
+    """For each `probe` of SSGL or of the panel, the correlated probes that could take its place."""
+    return _table(_stand_ins(results.load(adata, key), method))
 
 
 def tests(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
@@ -256,11 +259,21 @@ def _assessed(table: pd.DataFrame, result: Result) -> pd.DataFrame:
     if result.stability:
         shares, others = result.stability.table, result.stability.stand_ins
         table["stability"] = shares.set_index("probe")["stability"].reindex(probes).to_numpy()
-        table["stand_ins"] = [_in_words(others[others["probe"] == probe]) for probe in probes]
+        table["stand_ins"] = _stand_ins_of(probes, others)
     if result.inference and result.inference.tests is not None:
         tested = result.inference.tests.set_index("probe").reindex(probes)
         table = table.assign(p_value=tested["p_value"].to_numpy(), fdr=tested["fdr"].to_numpy())
     return table
+
+
+def _stand_ins(result: Result, method: str) -> pd.DataFrame:
+    one_of("method", method, (LEAD.name, PANEL.name))
+    result.fit(method)  # Its error says how to get that fit.
+    return (result.panel if result.panel and method == PANEL.name else result.resampled).stand_ins
+
+
+def _stand_ins_of(probes: pd.Series, others: pd.DataFrame) -> list[str]:
+    return [_in_words(others[others["probe"] == probe]) for probe in probes]
 
 
 def _in_words(others: pd.DataFrame) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import groupby
 from typing import Any
 
@@ -14,7 +14,7 @@ from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
 from ssgl_omics.findings import Findings
-from ssgl_omics.inference.methods import NO_RULE, UNTUNED, Method, method_named
+from ssgl_omics.inference.methods import NO_RULE, UNTUNED, Fits, Gives, Method, method_named
 from ssgl_omics.inference.task import Task
 from ssgl_omics.inference.validation import mean_and_se
 from ssgl_omics.models.folds import make_folds, unit_numbers
@@ -24,6 +24,7 @@ from ssgl_omics.models.threads import run_all
 
 Key = tuple[str, str]  # method and rule
 _MEAN = ("mean", NO_RULE)
+_SIZE = "size"  # With a number in place of the rule, this is the panel's first so many genes.
 _FIRST_COLUMNS = (
     "method rule n_selected cv_error cv_se tuning_error difference difference_se "
     "difference_from_mean difference_from_mean_se n_shared"
@@ -38,6 +39,15 @@ class HeldOut:
     linear: dict[Key, np.ndarray]
     fold: np.ndarray
     findings: Findings = field(default_factory=Findings)
+
+    @property
+    def rows(self) -> list[Key]:
+        """The keys of the methods and the baselines."""
+        return [key for key in self.linear if key[0] != _SIZE]
+
+    @cached_property
+    def best(self) -> Key:
+        return min((key for key in self.rows if key[1] != NO_RULE), key=self.error)
 
     def key_of(self, method: str, rule: str) -> Key:
         """The method's row under `rule`, or its first if it has no such one."""
@@ -86,57 +96,89 @@ def fit_baselines(covariates: pd.DataFrame, outcome: Outcome) -> dict[str, Predi
     }
 
 
-def nested_cross_validation(task: Task, methods: Sequence[Method], n_jobs: int | None) -> HeldOut:
-    """Predict each fold with each method, under the task's rule and `min`, and the baselines."""
-    folds = make_folds(task.folds, task.outcome, task.donors, task.settings.seed)
-    units = unit_numbers(task.donors, len(task.X))
-    inner = min(task.folds, *(len(np.unique(units[train])) for train, _ in folds))
+def nested_cross_validation(
+    tasks: Sequence[Task], methods: Sequence[Method], n_jobs: int | None
+) -> list[HeldOut]:
+    """Predict each fold with each method, under the task's rule and `min`, and the baselines.
+
+    There is one task or, of three classes or more, one for each class. They share their folds.
+    """
+    first, n = tasks[0], len(tasks[0].X)
+    folds = make_folds(first.folds, first.outcome, first.donors, first.settings.seed)
+    units = unit_numbers(first.donors, n)
+    inner = min(first.folds, *(len(np.unique(units[train])) for train, _ in folds))
     if inner < 2:
         raise InputError("Too few groups of samples are left to tune in each fold. Raise folds.")
-    in_folds = replace(task, folds=inner, only_predicts=True)
+    in_folds = [replace(task, folds=inner, only_predicts=True) for task in tasks]
     jobs = [partial(_predict_fold, in_folds, methods, *fold) for fold in folds]
     answers = run_all(jobs, n_jobs, "Comparing")
-    keys = max((linear for linear, _ in answers), key=len)
-    held_out = HeldOut(task.outcome, {key: np.empty(len(units)) for key in keys}, units * 0)
+    keys = max((linear[0] for linear, _ in answers), key=len)
+    found = [
+        HeldOut(t.outcome, {key: np.empty(n) for key in keys}, np.zeros(n, int)) for t in tasks
+    ]
     for number, ((train, test), (linear, findings)) in enumerate(zip(folds, answers, strict=True)):
-        held_out.fold[test] = number
-        held_out.findings.extend(findings)
-        for key in keys:
-            held_out.linear[key][test] = linear.get(key, task.outcome.y[train[0]])
-    return held_out
+        for held_out, own in zip(found, linear, strict=True):
+            held_out.fold[test] = number
+            held_out.findings.extend(findings)
+            for key in keys:
+                held_out.linear[key][test] = own.get(key, held_out.outcome.y[train[0]])
+    return found
 
 
 def _predict_fold(
-    task: Task, methods: Sequence[Method], train: np.ndarray, test: np.ndarray
-) -> tuple[dict[Key, np.ndarray], Findings]:
+    tasks: Sequence[Task], methods: Sequence[Method], train: np.ndarray, test: np.ndarray
+) -> tuple[list[dict[Key, np.ndarray]], Findings]:
     """Fit the methods in their order, so that each is handed the fits that it needs."""
-    training, X = task.samples(train), task.X.iloc[test]
-    fits: dict[str, Any] = {}
-    predictors: dict[Key, Predictor] = {}
-    if training.outcome.least_squares and np.ptp(training.outcome.y) == 0:
-        return {}, Findings()  # The gene is seen in held-out cells only, so all predict a constant.
+    training, X = [task.samples(train) for task in tasks], tasks[0].X.iloc[test]
+    if training[0].outcome.least_squares and np.ptp(training[0].outcome.y) == 0:
+        return [{}], Findings()  # The gene is seen in held-out cells only: all predict a constant.
+    fits: list[dict[str, Any]] = [{} for _ in tasks]
     for grouped, neighbours in groupby(methods, lambda method: method.tuned and method.grouped):
         # The tuned methods on the task's groups have the same inner folds, and so the same designs.
         with sharing_designs() if grouped else nullcontext():
             for method in neighbours:
-                fits[method.name] = model = method.fit(training, method.among(fits), None)
-                for rule in (task.settings.rule, "min") if method.tuned else [UNTUNED]:
-                    decided = model.with_rule(rule) if method.tuned else model
-                    predictors[method.name, rule] = decided.predictor_
-    baselines = fit_baselines(training.X[task.covariates], training.outcome)
-    predictors |= {(name, NO_RULE): predictor for name, predictor in baselines.items()}
-    findings = Findings(one for model in fits.values() for one in getattr(model, "findings_", []))
-    return {key: one.predict(one.matrix_of(X)) for key, one in predictors.items()}, findings
+                for own, model in zip(fits, method.fit_each(training, fits, None), strict=True):
+                    own[method.name] = model
+    linear = [
+        {key: one.predict(one.matrix_of(X)) for key, one in _predictors(task, own).items()}
+        for task, own in zip(training, fits, strict=True)
+    ]
+    models = [model for own in fits for model in own.values()]
+    return linear, Findings(one for model in models for one in getattr(model, "findings_", []))
+
+
+def _predictors(task: Task, fits: Fits) -> dict[Key, Predictor]:
+    predictors: dict[Key, Predictor] = {}
+    for name, model in fits.items():
+        if (method := method_named(name)).tuned:
+            rules = (task.settings.rule, "min")
+            predictors |= {(name, rule): model.with_rule(rule).predictor_ for rule in rules}
+        else:
+            predictors[name, UNTUNED] = model.predictor_
+        if Gives.FORMULA in method.gives:
+            predictors |= {(_SIZE, str(k)): one for k, one in enumerate(model.by_size_, 1)}
+    baselines = fit_baselines(task.X[task.covariates], task.outcome)
+    return predictors | {(name, NO_RULE): predictor for name, predictor in baselines.items()}
+
+
+def size_table(held_out: HeldOut) -> pd.DataFrame | None:
+    """Score the panel at each size, or return None if there is no panel."""
+    rows, ranking = [], held_out.outcome.words.ranking.lower()
+    for key in (key for key in held_out.linear if key[0] == _SIZE):
+        figures = (*held_out.error(key), *held_out.difference(key, held_out.best))
+        rows.append([int(key[1]), *figures, *([held_out.concordance(key)] if ranking else [])])
+    names = ["size", "cv_error", "cv_se", "difference_from_best", "difference_from_best_se"]
+    return pd.DataFrame(rows, columns=names + [ranking] * bool(ranking)) if rows else None
 
 
 def comparison_table(held_out: HeldOut, choices: Mapping[Key, Any]) -> pd.DataFrame:
     """`choices` has what each row but the baselines `selected`, and its `tuning_error`."""
     baselines = [key for key in held_out.linear if key[1] == NO_RULE]
-    rules = list(dict.fromkeys(rule for _, rule in held_out.linear))
+    rules = list(dict.fromkeys(rule for _, rule in held_out.rows))
     # The task's own rule comes first, and with it the methods that need none.
     order = {rule: at for at, rule in enumerate(rules)} | {UNTUNED: 0}
     ranking, rows = held_out.outcome.words.ranking.lower(), []
-    for own in sorted(held_out.linear, key=lambda key: order[key[1]]):
+    for own in sorted(held_out.rows, key=lambda key: order[key[1]]):
         row: dict[str, Any] = {"method": own[0], "rule": own[1], "n_selected": 0, "n_shared": 0}
         row["cv_error"], row["cv_se"] = held_out.error(own)
         if own not in baselines:
@@ -153,8 +195,7 @@ def comparison_table(held_out: HeldOut, choices: Mapping[Key, Any]) -> pd.DataFr
     table = pd.DataFrame(rows)
     table = table[[*_FIRST_COLUMNS, *table.columns.drop(_FIRST_COLUMNS)]]
     keys = list(zip(table["method"], table["rule"], strict=True))
-    best = min((key for key in keys if key not in baselines), key=held_out.error)
-    gaps = [held_out.difference(key, best) for key in keys]
+    gaps = [held_out.difference(key, held_out.best) for key in keys]
     table[["difference_from_best", "difference_from_best_se"]] = gaps
     if ranking:
         table[f"{ranking}_within_folds"] = [held_out.concordance_within_folds(key) for key in keys]

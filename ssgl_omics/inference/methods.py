@@ -4,9 +4,10 @@ The comparison, the stored result, the validation, the plots and the report all 
 declarations, so a new method is one more entry in `METHODS`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Flag, auto
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 from ssgl_omics.errors import one_of
@@ -18,6 +19,7 @@ UNTUNED = "untuned"  # This stands in the column `rule` for a method that needs 
 NO_RULE = "none"  # This stands there for a baseline.
 CORE, SUPPORTING = "core", "supporting"  # SSGL's groups are in the slab, or shrunk by the spike.
 CORE_LIST = "ssgl_core"  # This names SSGL's core among the gene lists of the enrichment.
+PANEL_SIZE = 15
 Fits = Mapping[str, Any]  # Fitted estimators, by the names of their methods.
 
 
@@ -30,6 +32,7 @@ class Gives(Flag):
     SEARCH = auto()  # It is tuned by cross-validation: `cv_results_`, a path and `with_rule`.
     PROBABILITIES = auto()  # It has inclusion probabilities and credible sets, like `SpikeSlab`.
     BACKGROUND = auto()  # Its prediction takes a little from every candidate, selected or not.
+    FORMULA = auto()  # It is a panel: a `Projection`, with stand-ins and a model for each size.
 
 
 @dataclass(frozen=True)
@@ -46,32 +49,48 @@ class Method:
     gives
         What that estimator offers.
     needs
-        The methods that it can build on, all of which stand before it in `METHODS`. It is handed
-        their fits to the same samples, in each fold too, and is left out if there is none. It may
-        rely on their `predictor_` and `selected_`, which a stored fit has too.
+        The methods that it builds on, all of which stand before it in `METHODS`. It is handed their
+        fits to the same samples, in each fold too, and is left out if they are. It may rely on
+        their `predictor_`, `selected_` and any `cv_error_`, which a stored fit has too.
     grouped
         False if it reads the plain probes, whatever the task's groups are.
     why_not
         Explains why it cannot serve a task, or returns an empty string if it can.
+    fallback
+        The methods that it needs instead, if one of `needs` cannot serve the task.
+    joint
+        Whether one model serves all of three classes or more. `fit` then takes a list of tasks and
+        a list of their fits, and returns a list.
     """
 
     name: str
     label: str
     phrase: str
     colour: str
-    fit: Callable[["Task", Fits, int | None], Any]
+    fit: Callable[[Any, Any, int | None], Any]
     gives: Gives = Gives.LIST
     needs: tuple[str, ...] = ()
     grouped: bool = True
     why_not: Callable[["Task"], str] = lambda _: ""
+    fallback: tuple[str, ...] = ()
+    joint: bool = False
 
     @property
     def tuned(self) -> bool:
         return Gives.SEARCH in self.gives
 
-    def among(self, fits: Fits) -> Fits:
-        """Return those of `fits` that it needs."""
-        return {name: fits[name] for name in self.needs if name in fits}
+    def needed(self, task: "Task") -> tuple[str, ...]:
+        unable = any(method_named(name).why_not(task) for name in self.needs)
+        return self.fallback if unable and self.fallback else self.needs
+
+    def fit_each(
+        self, tasks: Sequence["Task"], fits: Sequence[Fits], n_jobs: int | None
+    ) -> list[Any]:
+        """Fit one task, or that of each class. `fits` has the earlier methods' fits to each."""
+        needed = [{name: own[name] for name in self.needed(tasks[0])} for own in fits]
+        if self.joint:
+            return self.fit(tasks, needed, n_jobs)
+        return [self.fit(task, own, n_jobs) for task, own in zip(tasks, needed, strict=True)]
 
     def column(self, name: str) -> str:
         """Return what follows the key in the name of its column of ``obs`` or ``var``."""
@@ -122,6 +141,32 @@ def _lasso(task: "Task", _: Fits, n_jobs: int | None) -> Any:
     return task.tune(GroupLassoCV, n_jobs, groups=None, min_ratio=0.01)
 
 
+def teacher_among(fits: Fits) -> str:
+    """Return the name of the fit that a panel learns from: the only one, or the best tuned one."""
+    return min(fits, key=lambda name: getattr(fits[name], "cv_error_", 0))
+
+
+def _panel(tasks: Sequence["Task"], fits: Sequence[Fits], _: int | None) -> Any:
+    from ssgl_omics.models.projection import project
+
+    teachers = [
+        task.teacher(own[teacher_among(own)]) for task, own in zip(tasks, fits, strict=True)
+    ]
+    return project(teachers, tasks[0].panel_size, tasks[0].genes)
+
+
+def _ensemble(task: "Task", fits: Fits, _: int | None) -> Any:
+    from ssgl_omics.models.derived import with_ridge
+
+    return SimpleNamespace(predictor_=with_ridge(task.teacher(fits[POSTERIOR.name])))
+
+
+def _why_no_ensemble(task: "Task") -> str:
+    from ssgl_omics.models.derived import why_no_ensemble
+
+    return why_no_ensemble(type(task.outcome)) or _why_no_posterior(task)
+
+
 # Okabe and Ito's colours stay apart under every common colour blindness.
 _TUNED_LIST = Gives.LIST | Gives.SEARCH
 LEAD = Method("ssgl", "SSGL", "SSGL", "#0072B2", _ssgl, _TUNED_LIST | Gives.CORE)
@@ -134,11 +179,34 @@ POSTERIOR = Method(
     Gives.LIST | Gives.PROBABILITIES | Gives.BACKGROUND,
     why_not=_why_no_posterior,
 )
+PANEL = Method(
+    "panel",
+    "Panel",
+    "the panel",
+    "#E69F00",
+    _panel,
+    Gives.LIST | Gives.FORMULA,
+    needs=(POSTERIOR.name,),
+    fallback=(LEAD.name, "group_lasso", "lasso"),
+    grouped=False,
+    joint=True,
+)
 METHODS = [
     LEAD,
     Method("group_lasso", "Group lasso", "the group lasso", "#D55E00", _group_lasso, _TUNED_LIST),
     POSTERIOR,
     Method("lasso", "Lasso", "the lasso", "#CC79A7", _lasso, _TUNED_LIST, grouped=False),
+    PANEL,
+    Method(
+        "ensemble",
+        "Ensemble",
+        "the ensemble",
+        "#56B4E9",
+        _ensemble,
+        Gives.BACKGROUND,
+        needs=(POSTERIOR.name,),
+        why_not=_why_no_ensemble,
+    ),
 ]
 
 

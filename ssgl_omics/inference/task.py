@@ -8,8 +8,10 @@ import pandas as pd
 
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.families import Outcome
+from ssgl_omics.inference.methods import PANEL_SIZE
 from ssgl_omics.models.data import Data
 from ssgl_omics.models.group_lasso import GroupLassoCV
+from ssgl_omics.models.teacher import Teacher
 from ssgl_omics.models.training import read_training
 from ssgl_omics.settings import Settings
 
@@ -18,7 +20,8 @@ from ssgl_omics.settings import Settings
 class Task:
     """`X` has the probes, then the `covariates`. Samples of one of the `donors` share a fold.
 
-    A fit that `only_predicts` may skip the work that makes its other results precise.
+    A fit that `only_predicts` may skip the work that makes its other results precise. `genes`
+    names the gene of each column, of which a panel takes one probe at most.
     """
 
     X: pd.DataFrame
@@ -30,6 +33,8 @@ class Task:
     settings: Settings
     only_predicts: bool = False
     n_sweeps: int | None = None
+    panel_size: int = PANEL_SIZE
+    genes: np.ndarray | None = None
 
     def samples(self, rows: np.ndarray) -> Self:
         donors = None if self.donors is None else self.donors[rows]
@@ -53,6 +58,10 @@ class Task:
         search = {"cv": self.folds, "rule": self.settings.rule, "random_state": self.settings.seed}
         model = estimator(**self.arguments | search | own, n_jobs=n_jobs)
         return model.fit(self.X, groups=self.donors, **self.outcome.arguments)
+
+    def teacher(self, model: Any) -> Teacher:
+        """Return a fit to these samples in the form in which other methods build on it."""
+        return Teacher(model, self.data()[0])
 
     def data(self, n_jobs: int | None = None) -> tuple[Data, list[Grouping]]:
         """As the estimators read it. This meets their objections without fitting anything."""

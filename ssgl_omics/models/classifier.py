@@ -71,6 +71,7 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         if not isinstance(self.estimator, GroupRegressor):
             raise InputError(
                 f"Classifier wraps an ssgl-omics estimator, such as SSGLCV(): {self.estimator!r}."
+                " A Panel or an Ensemble goes around the Classifier."
             )
         checks.same_sample_order(X, y)
         validate_data(self, X, y, skip_check_array=True)

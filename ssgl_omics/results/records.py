@@ -12,7 +12,15 @@ import pandas as pd
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome, family_named
 from ssgl_omics.findings import Finding, Findings
-from ssgl_omics.inference.methods import LEAD, METHODS, POSTERIOR, Gives, Method, method_named
+from ssgl_omics.inference.methods import (
+    LEAD,
+    METHODS,
+    PANEL,
+    POSTERIOR,
+    Gives,
+    Method,
+    method_named,
+)
 from ssgl_omics.settings import Settings
 
 if TYPE_CHECKING:
@@ -112,10 +120,14 @@ class MethodFit:
         members = self.members
         return list(dict.fromkeys(p for label in self.selected["probe"] for p in members[label]))
 
-    # With these two, a stored fit can stand for the estimator when another method builds on it.
+    # With these three, a stored fit can stand for the estimator when another method builds on it.
     @property
     def predictor_(self) -> "Predictor":
         return self.model
+
+    @property
+    def cv_error_(self) -> float:
+        return float(self.chosen.get("cv_error", np.nan))
 
     @property
     def selected_(self) -> list[str]:
@@ -191,6 +203,15 @@ class PosteriorSummary:
 
 
 @dataclass
+class PanelSummary:
+    """The `size` that was asked of the panel, the method that it learned from, and stand-ins."""
+
+    size: int
+    teacher: str
+    stand_ins: pd.DataFrame
+
+
+@dataclass
 class Comparison:
     """`held_out` has each method's and each baseline's predictions, and each sample's `fold`.
 
@@ -200,6 +221,7 @@ class Comparison:
     table: pd.DataFrame
     held_out: dict[str, np.ndarray]
     left_out: dict[str, str] = field(default_factory=dict)
+    panel_sizes: pd.DataFrame | None = None
 
 
 @dataclass
@@ -266,6 +288,7 @@ class Result:
     comparison: Comparison | None = None
     enrichment: Enrichment | None = None
     posterior: PosteriorSummary | None = None
+    panel: PanelSummary | None = None
     validation: Validation | None = None
     findings: Findings = field(default_factory=Findings)
     outdated: bool = False
@@ -311,6 +334,10 @@ class Result:
         return self._needs(self.comparison, "comparison", "so.tl.compare")
 
     @property
+    def panel_sizes(self) -> pd.DataFrame:
+        return self._needs(self.compared.panel_sizes, "score of a panel", "so.tl.compare")
+
+    @property
     def resampled(self) -> Stability:
         return self._needs(self.stability, "stability", "so.tl.stability")
 
@@ -331,7 +358,12 @@ class Result:
     def fit(self, method: str) -> MethodFit:
         if method_named(method) is POSTERIOR:
             _ = self.sampled  # its error names the way to get one
-        return self._needs(self.fits.get(method), f"{method} fit", "so.tl.compare")
+        if method not in self.fits and self.comparison and method in self.comparison.left_out:
+            raise InputError(
+                f"The result {self.key!r} has no {method}. {self.comparison.left_out[method]}"
+            )
+        made_by = "so.tl.panel or so.tl.compare" if method == PANEL.name else "so.tl.compare"
+        return self._needs(self.fits.get(method), f"{method} fit", made_by)
 
     def drawn(self, method: str) -> pd.DataFrame:
         """The groups that have a shape: the selected ones, and the first of each credible set."""

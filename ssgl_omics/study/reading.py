@@ -120,11 +120,13 @@ def _read(
     donors = None if donor_names is None else pd.factorize(donor_names)[0]
     groups = as_groups(sets) if sets else _curves(settings, interactions)
     folds = _folds(settings, int(used.sum()), donors, findings)
+    genes = gene_names(adata)
+    task = Task(X[used], outcome, covariates, groups, donors, folds, settings)
     return Study(
-        task=Task(X[used], outcome, covariates, groups, donors, folds, settings),
+        task=replace(task, genes=genes.reindex(X.columns).to_numpy()),
         response=samples.response,
         used=used,
-        genes=gene_names(adata),
+        genes=genes,
         covariate_probes=list(samples.covariate_probes.values()),
         sets=sets,
         left_out=samples.own_probes,

@@ -8,11 +8,12 @@ from anndata import AnnData
 from ssgl_omics import results
 from ssgl_omics.analysis.assessing import assess, check_assessment
 from ssgl_omics.analysis.comparing import add_comparison
-from ssgl_omics.analysis.fitting import new_result
-from ssgl_omics.analysis.running import announce_studies, finish
+from ssgl_omics.analysis.fitting import add_fit, new_result, with_options
+from ssgl_omics.analysis.running import announce_studies, finish, stored_panel_size
 from ssgl_omics.design.prebuilt import PrebuiltCurves
 from ssgl_omics.errors import InputError
-from ssgl_omics.inference.methods import POSTERIOR
+from ssgl_omics.inference.methods import PANEL, POSTERIOR
+from ssgl_omics.models.projection import check_size
 from ssgl_omics.settings import Assessment, Settings
 from ssgl_omics.study import read_studies
 from ssgl_omics.study.gene_sets import match_sets
@@ -25,6 +26,7 @@ def compare(
     response: str | None = None,
     *,
     posterior: bool = True,
+    panel: int | None = None,
     curves: PrebuiltCurves | None = None,
     n_jobs: int | None = -1,
     key_added: str = "ssgl",
@@ -47,7 +49,10 @@ def compare(
         data or settings, or came from an earlier release's search, SSGL is fitted again. Another
         response does not inherit `family`, `contrast`, `event` or `offset`.
     posterior
-        False leaves the posterior out, and so does an outcome that it cannot serve.
+        False leaves the posterior out, and with it the panel and the ensemble, which build on it.
+    panel
+        The largest number of genes in the panel, which is chosen afresh in every fold; 0 for none.
+        It defaults to the size given to `tl.panel`, or else 15.
     curves, n_jobs, copy
         As in `tl.ssgl`.
     key_added, key
@@ -69,6 +74,7 @@ def compare(
     stored = {
         own: results.load(adata, own) for own in results.keys_of(adata, key) if own in adata.uns
     }
+    size = stored_panel_size(stored.values()) if panel in (None, 0) else check_size(panel)
     first = next(iter(stored.values()), None)
     earlier = results.load_classes(adata, key) or first
     if earlier is None and response is None:
@@ -93,5 +99,8 @@ def compare(
         parts[own] = result = parts.get(own) or new_result(study, n_jobs)
         if result.is_new or asked:
             assess(result, study, assessment, n_jobs)
-        add_comparison(result, study, [] if posterior else [POSTERIOR], n_jobs)
+    pairs = with_options([(parts[own], studies[own]) for own in studies], panel_size=size)
+    if any(result.panel and result.panel.size != size for result in parts.values()):
+        add_fit(pairs, PANEL, n_jobs)
+    add_comparison(pairs, [POSTERIOR] * (not posterior) + [PANEL] * (panel == 0), n_jobs)
     return finish(adata, key, classes, parts, copy)

@@ -1,15 +1,11 @@
 """`tl.posterior`."""
 
-from dataclasses import replace
-
 from anndata import AnnData
 
-from ssgl_omics.analysis.fitting import add_fit
-from ssgl_omics.analysis.running import extend_each
+from ssgl_omics.analysis.fitting import Parts, add_fit, with_options
+from ssgl_omics.analysis.running import extend
 from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import POSTERIOR
-from ssgl_omics.results import Result
-from ssgl_omics.study import Study
 
 
 def posterior(
@@ -48,10 +44,9 @@ def posterior(
     `get.credible_sets` read. ``method="posterior"`` then works in `get`, `pl` and `tl.predict`.
     """
 
-    def step(result: Result, study: Study) -> None:
-        if reason := POSTERIOR.why_not(study.task):
+    def step(parts: Parts) -> None:
+        if reason := POSTERIOR.why_not(parts[0][1].task):
             raise InputError(reason)
-        task = replace(study.task, n_sweeps=n_sweeps)
-        add_fit(result, replace(study, task=task), POSTERIOR, n_jobs)
+        add_fit(with_options(parts, n_sweeps=n_sweeps), POSTERIOR, n_jobs)
 
-    return extend_each(adata, key, step, copy)
+    return extend(adata, key, step, copy)
