@@ -15,6 +15,7 @@ PARTS = {
     "contest": contest.summary,
     "tasks": contest.by_task,
     "planted": contest.planted,
+    "planted_errors": contest.planted_errors,
     "seeds": contest.seeds,
     "simulations": selection.simulated,
     "posterior_simulations": selection.posterior,

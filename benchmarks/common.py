@@ -54,7 +54,8 @@ def peer_python(folder: Path) -> Path:
     if not python.exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
         subprocess.run(
-            [python, "-m", "pip", "install", "--quiet", *PEERS, "scikit-survival"], check=True
+            [python, "-m", "pip", "install", "--quiet", *PEERS, "scikit-survival", "abess"],
+            check=True,
         )
     return python
 

@@ -17,23 +17,62 @@ from sklearn.linear_model import ElasticNetCV
 from sklearn.preprocessing import scale
 
 import ssgl_omics as so
+from ssgl_omics.families import family_named
+from ssgl_omics.models.derived import with_ridge
+from ssgl_omics.models.teacher import Teacher
+from ssgl_omics.models.training import read_again
 
-# The default draws up to ten times as long, which probabilities need and predictions do not.
-OURS = {"`SpikeSlab`": partial(so.SpikeSlab, n_sweeps=4000), "`SSGLCV`": so.SSGLCV}
-NET, COLUMNS = "elastic net", [*OURS, "elastic net", "ridge"]
+NET, PEERS = "elastic net", ["elastic net", "ridge", "lasso, 15", "abess, 15"]
+OURS = ["`Ensemble`", "`SpikeSlab`", "`Panel`", "`SSGLCV`"]
+COLUMNS = [*OURS, *PEERS]
 SCRIPT = Path(__file__).with_name("peer_models.py")
+N_SWEEPS = 2000  # The default draws longer, which probabilities need and predictions do not.
 
 
-def peers(folder: Path, x: np.ndarray, y: np.ndarray, family: str) -> dict[str, np.ndarray]:
-    """Their held-out predictions, kept in their environment because they take long."""
-    content = hashlib.sha256(SCRIPT.read_bytes() + x.tobytes() + y.tobytes()).hexdigest()
-    given, taken = folder / f"{content}.task.npz", folder / f"{content}.npz"
-    if not taken.exists():
-        np.savez(given, x=x, y=y, family=family, fold=tasks.folds(len(y)))
-        command = [peer_python(folder), SCRIPT, given, taken]
+def peers(
+    folder: Path, x: np.ndarray, y: np.ndarray, family: str, names: list[str] = PEERS
+) -> dict[str, np.ndarray]:
+    """Their held-out predictions, kept in their environment because they take long.
+
+    Delete the .npz files there after changing a peer.
+    """
+    content = hashlib.sha256(x.tobytes() + y.tobytes()).hexdigest()
+    given, fresh, kept = (folder / f"{content}{end}.npz" for end in (".task", ".new", ""))
+    found = dict(np.load(kept)) if kept.exists() else {}
+    if lacking := [name for name in names if name not in found]:
+        np.savez(given, x=x, y=y, family=family, fold=tasks.folds(len(y)), names=lacking)
+        command = [peer_python(folder), SCRIPT, given, fresh]
         subprocess.run(command, check=True, env=os.environ | ONE_THREAD)
+        np.savez(kept, **(found := found | dict(np.load(fresh))))
         given.unlink()
-    return dict(np.load(taken))
+        fresh.unlink()
+    return found
+
+
+def ours(
+    X: pd.DataFrame, y: np.ndarray, family: str
+) -> tuple[dict[str, np.ndarray], dict[str, float]]:
+    """Our held-out predictions, and the mean number of genes in the short lists."""
+    found, sizes = {name: np.full(len(y), np.nan) for name in OURS}, []
+    for test in tasks.folds(len(y)) == np.arange(tasks.N_FOLDS)[:, None]:
+        train, posterior = (
+            (X[~test], y[~test]),
+            so.SpikeSlab(so.Additive(), family=family, n_sweeps=N_SWEEPS),
+        )
+        panel = so.Panel(posterior).fit(*train)
+        models = {"`Panel`": panel, "`SpikeSlab`": panel.estimator_}
+        models["`SSGLCV`"] = so.SSGLCV(so.Additive(), family=family).fit(*train)
+        for name, model in models.items():
+            found[name][test] = model.predict(X[test])
+        if family != "cox":  # This is `Ensemble`, without sampling the same posterior again.
+            blend = with_ridge(Teacher(panel.estimator_, read_again(panel.estimator_, *train)[0]))
+            found["`Ensemble`"][test] = family_named(family).prediction(
+                blend.predict(blend.matrix_of(X[test]))
+            )
+        sizes.append(
+            {f"{name} genes": len(models[name].selected_) for name in ("`Panel`", "`SSGLCV`")}
+        )
+    return found, pd.DataFrame(sizes).mean().to_dict()
 
 
 def score(family: str, y: np.ndarray, predicted: np.ndarray) -> float:
@@ -49,15 +88,10 @@ def score(family: str, y: np.ndarray, predicted: np.ndarray) -> float:
 def _contest(folder: Path, task: tasks.RealTask) -> dict[str, Any]:
     warnings.simplefilter("ignore")
     X, y = task.load()
-    found = peers(folder, X.to_numpy(), y, task.family) | {name: np.zeros(len(y)) for name in OURS}
-    sizes = []
-    for test in tasks.folds(len(y)) == np.arange(tasks.N_FOLDS)[:, None]:
-        for name, method in OURS.items():
-            model = method(so.Additive(), family=task.family).fit(X[~test], y[~test])
-            found[name][test] = model.predict(X[test])
-        sizes.append(len(model.selected_))
+    found, sizes = ours(X, y, task.family)
+    found |= peers(folder, X.to_numpy(), y, task.family)
     scores = {name: score(task.family, y, found[name]) for name in COLUMNS}
-    return {"task": task.name, "family": task.family, "n": len(y), "genes": np.mean(sizes)} | scores
+    return {"task": task.name, "family": task.family, "n": len(y)} | sizes | scores
 
 
 @cache
@@ -87,9 +121,12 @@ def summary(options: Namespace) -> list[dict[str, Any]]:
     }.items():
         scores, family = table[COLUMNS], table["family"].iloc[0]
         means = np.exp(np.log(scores).mean()) if family == "gaussian" else scores.mean()
-        row = {"": f"{len(table)} {name}"} | means.map("{:.3f}".format).to_dict()
-        rows.append(row | {"`SSGLCV`'s genes, median": f"{table['genes'].median():.0f}"})
-    return rows
+        row = {"": f"{len(table)} {name}"} | means.map("{:.3f}".format, na_action="ignore").fillna(
+            ""
+        ).to_dict()
+        rows.append(row)
+    sizes = {name: f"{listed[f'{name} genes'].median():.0f}" for name in ("`Panel`", "`SSGLCV`")}
+    return [*rows, {"": "genes, median of the listed tasks"} | sizes]
 
 
 def by_task(options: Namespace) -> list[dict[str, Any]]:
@@ -111,7 +148,9 @@ def _planted(design: str, seed: int, number: int) -> pd.DataFrame:
     net = ElasticNetCV(l1_ratio=0.5, eps=0.02, alphas=20).fit(scale(task.X), task.y)
     lists = [posterior.selected_, mode.core_, task.X.columns[net.coef_ != 0]]
     counts = [(len(one), len(task.truth & set(one)), len(one) == 0) for one in lists]
-    table = pd.DataFrame(counts, COLUMNS[:3], ["named", "true", "empty"], float)
+    table = pd.DataFrame(
+        counts, ["`SpikeSlab`", "`SSGLCV`", NET], ["named", "true", "empty"], float
+    )
     hits = [bool(task.truth & set(one)) for one in posterior.credible_sets_]
     return table.assign(sets=len(hits), true_sets=sum(hits))
 
@@ -130,6 +169,19 @@ def planted(options: Namespace) -> list[dict[str, Any]]:
             row["credible sets with a true gene"] = f"{one['true_sets'] / one['sets']:.0%}"
         rows.append(row)
     return rows
+
+
+def _planted_errors(seed: int, number: int) -> pd.Series:
+    warnings.simplefilter("ignore")
+    task = tasks.planted("planted", seed, number)
+    return pd.DataFrame(ours(task.X, task.y, "gaussian")[0]).sub(task.y, axis=0).pow(2).mean()
+
+
+def planted_errors(options: Namespace) -> list[dict[str, Any]]:
+    work = partial(_planted_errors, options.seed)
+    errors = pd.DataFrame(replicate(work, range(options.replicates // 4), options.processes))
+    cells = {name: f"{own.mean():.3f} ± {own.sem():.3f}" for name, own in errors.items()}
+    return [{"": f"held-out error, {len(errors)} replicates; the noise is 0.3"} | cells]
 
 
 def _gap(task: tasks.RealTask) -> dict[str, Any]:

@@ -1,7 +1,7 @@
 """What users would run instead, each tuned in its training set. Runs in the peers' environment.
 
-Usage: peer_models.py TASK.npz RESULT.npz. The task has `x`, `y`, `family` and each sample's `fold`.
-The result has each peer's held-out predictions.
+Usage: peer_models.py TASK.npz RESULT.npz. The task has `x`, `y`, `family`, each sample's `fold`, and
+the `names` of the peers. The result has each one's held-out predictions.
 """
 
 import sys
@@ -9,11 +9,12 @@ import warnings
 from collections.abc import Callable
 
 import numpy as np
-from sklearn.linear_model import ElasticNetCV, LogisticRegressionCV, RidgeCV
+from sklearn.linear_model import ElasticNetCV, LogisticRegressionCV, RidgeCV, lars_path
 from sklearn.model_selection import KFold, StratifiedKFold
 from sklearn.preprocessing import StandardScaler
 
 Peer = Callable[[np.ndarray, np.ndarray, np.ndarray], np.ndarray]  # training x and y, and new x
+SIZE = 15
 
 
 def elastic_net(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
@@ -44,13 +45,59 @@ def logistic_ridge(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
 def coxnet(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
     from sksurv.linear_model import CoxnetSurvivalAnalysis
 
-    path = CoxnetSurvivalAnalysis(l1_ratio=0.5, n_alphas=25, alpha_min_ratio=0.1)
-    return new @ _cox(x, y, 0.5, path.fit(x, _records(y)).alphas_)
+    first = CoxnetSurvivalAnalysis(l1_ratio=0.5, n_alphas=2, alpha_min_ratio=0.9)
+    largest = first.fit(x, _records(y)).alphas_[0]
+    for decades in (1, 1.5, 2):  # The grid grows until its best penalty is not its last.
+        alphas = largest * np.logspace(0, -decades, int(24 * decades) + 1)
+        coef, best = _cox(x, y, 0.5, alphas)
+        if best < len(alphas) - 1:
+            break
+    return new @ coef
 
 
 def ridge_cox(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
     x, new = _rotated(x, new)
-    return new @ _cox(x, y, 1e-8, np.geomspace(1000, 0.3, 20))
+    return new @ _cox(x, y, 1e-8, np.geomspace(1000, 0.03, 26))[0]
+
+
+def _first_in(path: np.ndarray) -> np.ndarray:
+    """The first genes to enter a path of coefficients (genes, penalties)."""
+    entry = np.where(path.any(axis=1), (path != 0).argmax(axis=1), np.inf)
+    return np.lexsort((-np.abs(path).sum(axis=1), entry))[:SIZE]
+
+
+def short_lasso(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
+    genes = _first_in(lars_path(x, y - y.mean(), method="lasso", max_iter=3 * SIZE)[2])
+    return ridge(x[:, genes], y, new[:, genes])
+
+
+def short_logistic_lasso(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
+    import adelie
+
+    given = {"X": np.asfortranarray(x), "glm": adelie.glm.binomial(y), "progress_bar": False}
+    genes = _first_in(adelie.grpnet(**given, min_ratio=0.01, early_exit=False).betas.toarray().T)
+    model = LogisticRegressionCV(Cs=np.geomspace(1e-3, 100, 16), scoring="neg_log_loss")
+    return model.fit(x[:, genes], y).predict_proba(new[:, genes])[:, 1]
+
+
+def short_cox_lasso(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
+    from sksurv.linear_model import CoxnetSurvivalAnalysis
+
+    path = CoxnetSurvivalAnalysis(l1_ratio=1, n_alphas=40, alpha_min_ratio=0.3)
+    genes = _first_in(path.fit(x, _records(y)).coef_)
+    return new[:, genes] @ _cox(x[:, genes], y, 1e-8, np.geomspace(30, 0.003, 20))[0]
+
+
+def best_subset(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
+    """abess, with its size and its ridge penalty chosen by cross-validation."""
+    import abess
+
+    options = {"support_size": [1, 2, 3, 5, 7, 10, SIZE], "alpha": [0, 0.1, 1, 10], "cv": 5}
+    if y.ndim == 2:
+        return new @ abess.CoxPHSurvivalAnalysis(**options).fit(x, y).coef_
+    if set(y) == {0, 1}:
+        return abess.LogisticRegression(**options).fit(x, y).predict_proba(new)[:, 1]
+    return abess.LinearRegression(**options).fit(x, y).predict(new)
 
 
 def _rotated(x: np.ndarray, new: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -63,8 +110,10 @@ def _records(y: np.ndarray) -> np.ndarray:
     return np.array([(event, time) for time, event in y], [("event", bool), ("time", float)])
 
 
-def _cox(x: np.ndarray, y: np.ndarray, l1_ratio: float, alphas: np.ndarray) -> np.ndarray:
-    """The coefficients of the highest cross-validated partial likelihood."""
+def _cox(
+    x: np.ndarray, y: np.ndarray, l1_ratio: float, alphas: np.ndarray
+) -> tuple[np.ndarray, int]:
+    """The coefficients of the highest cross-validated partial likelihood, and their position."""
     from sksurv.linear_model import CoxnetSurvivalAnalysis
 
     def path(rows: np.ndarray) -> np.ndarray:
@@ -80,20 +129,27 @@ def _cox(x: np.ndarray, y: np.ndarray, l1_ratio: float, alphas: np.ndarray) -> n
     for train, _ in StratifiedKFold(5, shuffle=True, random_state=0).split(x, y[:, 1]):
         coef = path(train)
         total += likelihood(every, coef) - likelihood(train, coef)
-    return path(every)[:, np.nanargmax(total)]
+    best = int(np.nanargmax(total))
+    return path(every)[:, best], best
 
 
 PEERS: dict[str, dict[str, Peer]] = {
-    "gaussian": {"elastic net": elastic_net, "ridge": ridge},
-    "binomial": {"elastic net": logistic_net, "ridge": logistic_ridge},
-    "cox": {"elastic net": coxnet, "ridge": ridge_cox},
+    "gaussian": {"elastic net": elastic_net, "ridge": ridge, "lasso, 15": short_lasso},
+    "binomial": {
+        "elastic net": logistic_net,
+        "ridge": logistic_ridge,
+        "lasso, 15": short_logistic_lasso,
+    },
+    "cox": {"elastic net": coxnet, "ridge": ridge_cox, "lasso, 15": short_cox_lasso},
 }
 
 
 def main(task_file: str, result_file: str) -> None:
     warnings.simplefilter("ignore")
     task = np.load(task_file)
-    x, y, fold, peers = task["x"], task["y"], task["fold"], PEERS[str(task["family"])]
+    x, y, fold = task["x"], task["y"], task["fold"]
+    known = PEERS[str(task["family"])] | {"abess, 15": best_subset}
+    peers = {name: known[name] for name in task.get("names", ["elastic net", "ridge"])}
     found = {name: np.full(len(y), np.nan) for name in peers}
     for test in fold == np.unique(fold[fold >= 0])[:, None]:
         scaled = StandardScaler().fit(x[~test]).transform(x)
