@@ -55,8 +55,7 @@ def predict_columns(
         findings.add("samples_not_predicted", n=n, of=adata.n_obs)
     columns = {"": result.family.prediction(linear)}
     if times is not None:
-        anchored = bool(method.gives & (Gives.BACKGROUND | Gives.FORMULA))
-        curves = reference.outcome.survival(fit.fitted, linear, times, anchored)
+        curves = reference.survival(method.name, linear, times)
         findings.extend(new_samples.check_follow_up(reference.outcome, curves.columns))
         columns |= {f"_survival_{time:.12g}": own.to_numpy() for time, own in curves.items()}
     return columns

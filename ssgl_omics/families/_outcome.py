@@ -162,6 +162,10 @@ class Outcome:
             counts[:, at] += own.sum(axis=1)
         return counts
 
+    def landmark_times(self) -> list[float]:
+        """Return a few round times within the follow-up, at which to quote survival, if any."""
+        return []
+
     def survival(
         self, fitted: np.ndarray, risk: np.ndarray, times: Any, anchored: bool
     ) -> pd.DataFrame:

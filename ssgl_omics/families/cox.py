@@ -13,6 +13,7 @@ from ssgl_omics.families._outcome import numbers
 from ssgl_omics.families._words import MISFIT
 
 _SLACK = 0.02  # of a survival probability
+_ROUND_TIMES = [float(f"{digit}e{power}") for power in range(-6, 12) for digit in (1, 2, 5)]
 
 
 class Cox(Outcome):
@@ -122,6 +123,16 @@ class Cox(Outcome):
         before, after = scores[at], scores[at + 1]
         return np.where(self.y, [after, before], [np.full(len(at), -np.inf), after])
 
+    def landmark_times(self) -> list[float]:
+        """Take the last three of 1, 2, 5, 10 and so on that a tenth of the samples outlast.
+
+        The unit is unknown, and these are round in any. None comes before the first event.
+        """
+        time = np.asarray(self.time)
+        first, horizon = time[self.y == 1].min(initial=np.inf), np.quantile(time, 0.9)
+        within = [one for one in _ROUND_TIMES if one < horizon][-3:]
+        return [one for one in within if one >= first] or within[-1:]
+
     def survival(
         self, fitted: np.ndarray, risk: np.ndarray, times: Any, anchored: bool
     ) -> pd.DataFrame:
@@ -136,7 +147,7 @@ class Cox(Outcome):
             asked = np.atleast_1d(np.array(times, dtype=float))
         except (TypeError, ValueError):
             asked = np.empty(0)
-        if asked.ndim != 1 or not asked.size or not (asked >= 0).all():
+        if asked.ndim != 1 or not asked.size or not (asked >= 0).all() or isinstance(times, bool):
             raise InputError(f"times must be one or more numbers from 0, not {times!r}.")
         rates = np.exp(fitted - fitted.max())
         steps, _, hazards = self._hazards(rates)

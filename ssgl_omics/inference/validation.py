@@ -10,6 +10,8 @@ from ssgl_omics.families import Outcome
 
 _TAIL = 0.025
 ENDS = ("", "_lower", "_upper")
+# The panel is scored on both scales. One of these names the scale that the other methods lack.
+AS_EXPORTED, RESCALED = "panel_as_exported", "panel_rescaled"
 
 
 def mean_and_se(values: np.ndarray) -> tuple[float, float]:

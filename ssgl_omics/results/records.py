@@ -226,9 +226,12 @@ class Comparison:
 
 @dataclass
 class Validation:
-    """The models on a second cohort; `get.validation` describes the three tables.
+    """The models on a second cohort; `get.validation` describes the tables.
 
     `featured` is the method that the training cohort favours. `shared` samples seem to be in both.
+    `exported` names the row that scores the panel's formula as it stands, if one does, and
+    `n_regrouped` samples change their risk group when the panel's genes are rescaled. The ratios
+    are `adjusted_for` those covariates.
     """
 
     table: pd.DataFrame
@@ -238,6 +241,11 @@ class Validation:
     rescaled: bool
     shared: list[str]
     left_out: dict[str, str]
+    exported: str = ""
+    n_regrouped: int | None = None
+    adjusted_for: list[str] = field(default_factory=list)
+    auc: pd.DataFrame | None = None
+    calibration: pd.DataFrame | None = None
 
 
 @dataclass

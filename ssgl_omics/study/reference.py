@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.families import Outcome
+from ssgl_omics.inference.methods import Gives, method_named
 from ssgl_omics.io.expression.values import probe_values
 from ssgl_omics.models.new_samples import moments
 from ssgl_omics.results import MethodFit, Result
+
+_ROUNDING = 1e-9  # A score that equals the median must not pass it by rounding.
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,16 @@ class Reference:
             offset = result.family.link(lead.fitted) - lead.model.predict(lead.inputs)
         y = data.values if data.event is None else np.column_stack([data.values, data.event])
         return result.family.read(y, offset)
+
+    def cut(self, method: str) -> float:
+        """Return the median training score, with any offset. Above it is the high-risk group."""
+        scores = self.result.family.link(self.result.fit(method).fitted)
+        return float(np.median(scores)) + _ROUNDING
+
+    def survival(self, method: str, linear: np.ndarray, times: Any) -> pd.DataFrame:
+        """Return the chance of no event by each of `times`, for a method's scores `linear`."""
+        anchored = bool(method_named(method).gives & (Gives.BACKGROUND | Gives.FORMULA))
+        return self.outcome.survival(self.result.fit(method).fitted, linear, times, anchored)
 
     def probes_of(self, fit: MethodFit) -> list[str]:
         return [str(name) for name in fit.model.inputs if name not in self.result.data.covariates]
