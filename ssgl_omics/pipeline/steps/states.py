@@ -9,7 +9,6 @@ from pathlib import Path
 
 import anndata
 import h5py
-import pandas as pd
 from anndata import AnnData
 from anndata.io import read_elem, write_elem
 from threadpoolctl import threadpool_limits
@@ -18,6 +17,8 @@ from ssgl_omics.findings import record
 from ssgl_omics.io.tables.strings import writable
 from ssgl_omics.pipeline.job import Job, logger
 from ssgl_omics.pipeline.outputs import writing
+from ssgl_omics.results import keys_of
+from ssgl_omics.results.storable import to_plain
 
 KEY, NOTES, WORKFLOW = "ssgl", "ssgl_notes", "ssgl_workflow"
 _SHARED = "shared"  # Every response starts from the state of this name.
@@ -42,9 +43,7 @@ def read_each(job: Job) -> Iterator[tuple[str, AnnData | str]]:
     with h5py.File(job.inputs["states"]) as file:
         for response in job.responses:
             job.heard.clear()
-            # pandas 3 would turn text into its own strings, which anndata refuses to write again.
-            with pd.option_context("future.infer_string", False):
-                slots = read_elem(file[_SHARED if _SHARED in file else _name(response)])
+            slots = read_elem(file[_SHARED if _SHARED in file else _name(response)])
             if isinstance(slots, dict):
                 data.obs, data.var, data.uns = slots["obs"], slots["var"], slots["uns"]
             yield response, data if isinstance(slots, dict) else str(slots)
@@ -93,3 +92,9 @@ def _make_writable(job: Job, adata: AnnData) -> None:
     """Store the warnings of other packages, and convert the columns that h5ad cannot hold."""
     record(adata, f"rule {job.step}", job.heard.with_code("other_warning"))
     adata.obs, adata.var = writable(adata.obs), writable(adata.var)
+    # pandas 3 reads text back as its own strings, which older readers of h5ad do not know. Our
+    # results become plain again, and the tables that came with the user's file stay as they are.
+    adata.uns.update(
+        {key: to_plain(adata.uns[key]) for key in keys_of(adata, KEY) if key in adata.uns}
+    )
+    anndata.settings.allow_write_nullable_strings = True
