@@ -1,7 +1,7 @@
 """What users would run instead, each tuned in its training set. Runs in the peers' environment.
 
-Usage: peer_models.py TASK.npz RESULT.npz. The task has `x`, `y`, `family`, each sample's `fold`, and
-the `names` of the peers. The result has each one's held-out predictions.
+Usage: peer_models.py TASK.npz RESULT.npz. The task has `x`, `y`, `family`, each sample's `fold`,
+and the `names` of the peers. The result has each one's held-out predictions.
 """
 
 import sys

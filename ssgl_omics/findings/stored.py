@@ -37,11 +37,10 @@ def recorded(adata: "AnnData") -> Findings:
 
 def _stored(adata: "AnnData") -> Findings:
     findings = Findings()
-    # An h5ad file keeps no order, and reading came first.
-    steps = sorted(adata.uns.get(_EARLIER_CHOICES, {}).items(), key=lambda one: one[0] != "read")
-    for step, choices in steps:
+    for step, choices in adata.uns.get(_EARLIER_CHOICES, {}).items():
         findings.extend(Findings.of_earlier_release(step, choices))
     for stage, reason, n, names in json.loads(str(adata.uns.get(_EARLIER_LEFT_OUT, "[]"))):
         findings.add("samples_left_out", stage=stage, reason=reason, n=n, names=names)
     findings.extend(Findings.from_json(adata.uns.get(SLOT, "[]")))
-    return findings
+    # Reading came first, whatever order an h5ad file or a second reading has left.
+    return Findings(sorted(findings, key=lambda one: one.step != "read"))

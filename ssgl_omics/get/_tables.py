@@ -228,7 +228,7 @@ def guesses(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
     """
     rows = [
         (one.question, one.choice, one.evidence, one.remedy, one.is_warning)
-        for one in results.findings_of(adata, key)
+        for one in results.findings_of(adata, results.keys_of(adata, key)[0])
         if one.question
     ]
     columns = ["question", "choice", "evidence", "setting", "doubtful"]

@@ -38,7 +38,7 @@ def test_it_is_assessed_and_saved_again_without_a_new_fit(name, adata, tmp_path)
         shares = so.get.stability(adata, key=key).groupby("probe")["stability"].max()
         assert shares[strongest] >= 0.5
         assert set(shares) <= {0, 0.25, 0.5, 0.75, 1}
-        if any("lower" in table for table in expected.values()):
+        if any("lower" in t for title, t in expected.items() if title.endswith(" ssgl")):
             so.tl.debias(adata, key=key, n_jobs=1)
             assert so.get.tests(adata, key=key).set_index("probe")["fdr"][strongest] < 0.01
 
