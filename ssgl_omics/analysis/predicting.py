@@ -17,6 +17,8 @@ from ssgl_omics.pp.survey import Survey, some_of
 from ssgl_omics.study.alignment import BY_GENE, MISSING, Aligned, align
 from ssgl_omics.study.reference import Reference
 
+_RISK_GROUPS = pd.Index(["Lower risk", "Higher risk"], dtype=object)
+
 
 def predict_columns(
     adata: AnnData,
@@ -26,8 +28,8 @@ def predict_columns(
     layer: str | None,
     without: Any,
     findings: Findings,
-) -> dict[str, np.ndarray]:
-    """Return the prediction under the key "", and the survival at each time under its suffix."""
+) -> dict[str, Any]:
+    """Return the prediction under the key "", and any risk group and survival under suffixes."""
     result, fit = reference.result, reference.result.fit(method.name)
     if times is not None and not result.family.timed:
         raise InputError(
@@ -53,7 +55,12 @@ def predict_columns(
     linear = np.where(aligned.incomplete, np.nan, fit.model.predict(matrix) + aligned.offset)
     if n := aligned.incomplete.sum():
         findings.add("samples_not_predicted", n=n, of=adata.n_obs)
-    columns = {"": result.family.prediction(linear)}
+    columns: dict[str, Any] = {"": result.family.prediction(linear)}
+    if result.family.timed:
+        # A model that gives all samples the same score has no groups.
+        unknown = np.isnan(linear) | np.allclose(fit.fitted, fit.fitted[0], rtol=0)
+        codes = np.where(unknown, -1, linear > reference.cut(method.name))
+        columns["_risk_group"] = pd.Categorical.from_codes(codes, _RISK_GROUPS)
     if times is not None:
         curves = reference.survival(method.name, linear, times)
         findings.extend(new_samples.check_follow_up(reference.outcome, curves.columns))

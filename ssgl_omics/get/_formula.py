@@ -8,7 +8,10 @@ from anndata import AnnData
 
 from ssgl_omics import results
 from ssgl_omics.inference.methods import PANEL
+from ssgl_omics.pp.history import transforms
 from ssgl_omics.results.classes import by_class
+from ssgl_omics.verdict.vocabulary import Vocabulary
+from ssgl_omics.verdict.wording import say
 
 _ANY_OFFSET = (-1000.0, 1000.0)
 
@@ -35,27 +38,59 @@ def formula(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
     Returns
     -------
     A table with the columns `term` (a probe id, a covariate, the offset or ``intercept``), `gene`,
-    `value` and `contribution`. The genes stand in the order in which they were chosen.
+    `value`, `contribution` and `unit`, which is that of the value or, for the intercept, of the
+    score. The genes stand in the order in which they were chosen.
+
+    Its ``attrs`` have the genes' `unit`, the `preparation` that leads to it, the meaning of the
+    `score`, and the `risk_cut`: the training samples' median score, above which risk is higher.
+    For survival, `baseline_survival` maps a few times to the survival at a score of 0. Raise that
+    to the power ``exp(score)``. Of three classes or more, ``attrs`` has all this by class.
     """
     result = results.load(adata, key)
     fit, offset = result.fit(PANEL.name), result.settings.offset
     model, genes = fit.model, dict(zip(fit.selected["probe"], fit.selected["gene"], strict=True))
-    rows: list[tuple[Any, ...]] = [("intercept", "", np.nan, model.intercept)]
+    facts = _facts(adata, result)
+    rows: list[tuple[Any, ...]] = [("intercept", "", np.nan, model.intercept, facts["score"])]
     for part in model.parts[1:]:
         for probe, *points in zip(
             part.terms.labels, part.terms.state["knots"], part.terms.state["heights"], strict=True
         ):
-            rows += [(probe, genes[probe], *one) for one in dict(zip(*points, strict=True)).items()]
+            distinct = dict(zip(*points, strict=True))
+            rows += [(probe, genes[probe], *one, facts["unit"]) for one in distinct.items()]
     covariates, at_means = model.parts[0], model.means[:, None]
-    for name in result.data.covariates:
+    for name, probe in zip(result.data.covariates, result.data.covariate_probes, strict=True):
         at, levels = model.inputs.index(name), model.levels.get(name)
         codes = np.arange(len(levels)) if levels else np.asarray(model.ranges)[at]
         values = at_means.repeat(len(codes), axis=1)
         values[at] = codes
         effects = covariates.effects(values)[0] - covariates.effects(at_means)[0]
-        rows += [(name, "", *one) for one in zip(levels or codes, effects, strict=True)]
-    rows += [(offset, "", value, value) for value in _ANY_OFFSET if offset]
-    return pd.DataFrame(rows, columns=["term", "gene", "value", "contribution"])
+        unit = facts["unit"] if probe else say("formula.as_trained")
+        rows += [(name, "", *one, unit) for one in zip(levels or codes, effects, strict=True)]
+    rows += [
+        (offset, "", value, value, say("formula.offset_unit")) for value in _ANY_OFFSET if offset
+    ]
+    table = pd.DataFrame(rows, columns=["term", "gene", "value", "contribution", "unit"])
+    table.attrs.update(facts)
+    return table
+
+
+def _facts(adata: AnnData, result: results.Result) -> dict[Any, Any]:
+    """Return what one must know, besides the table, to use the formula."""
+    from ssgl_omics.study.reference import Reference  # It loads scikit-learn.
+
+    if (transform := result.data.transform) is None:  # Format 1 has only the AnnData's record.
+        transform = transforms(adata).get(result.settings.layer or "", {})
+    reference = Reference(adata, result)
+    facts: dict[Any, Any] = {
+        "unit": say("formula.unit", transform),
+        "preparation": say("formula.preparation", transform),
+        "score": say("formula.score", Vocabulary.of(result)),
+        "risk_cut": reference.cut(PANEL.name),
+    }
+    if times := reference.outcome.landmark_times():
+        at_zero = reference.survival(PANEL.name, np.zeros(1), times)
+        facts["baseline_survival"] = at_zero.iloc[0].to_dict()
+    return facts
 
 
 @by_class

@@ -64,9 +64,10 @@ def predict(
 
     Writes
     ------
-    ``obs[key_added]``, and that name followed by ``_survival_{time}`` for each of the `times`. Of
-    three classes or more, it is the most probable, and ``_{class}`` has each one's probability.
-    All the columns of an earlier prediction under that name are replaced.
+    ``obs[key_added]``. For survival, that name followed by ``_risk_group`` is "Higher risk" above
+    the training samples' median and else "Lower risk", and ``_survival_{time}`` is for each of the
+    `times`. Of three classes or more, it is the most probable, and ``_{class}`` has each one's
+    probability. All the columns of an earlier prediction under that name are replaced.
     """
     name = key_added or f"{key}_predicted"
     findings, chosen = check_key(name), method_named(method)
@@ -94,6 +95,9 @@ def predict(
 def _earlier_columns(adata: AnnData, name: str) -> list[str]:
     """Return the columns that stand beside an earlier prediction in ``obs[name]``."""
     classes = getattr(getattr(adata.obs.get(name), "dtype", None), "categories", [])
-    endings = [r"survival_[\d.e+-]+", *map(re.escape, class_endings(list(map(str, classes))))]
+    endings = [
+        r"survival_[\d.e+-]+|risk_group",
+        *map(re.escape, class_endings(list(map(str, classes)))),
+    ]
     written = re.compile(f"{re.escape(name)}_({'|'.join(endings)})")
     return [column for column in adata.obs if written.fullmatch(str(column))]
