@@ -31,10 +31,6 @@ def predict_columns(
 ) -> dict[str, Any]:
     """Return the prediction under the key "", and any risk group and survival under suffixes."""
     result, fit = reference.result, reference.result.fit(method.name)
-    if times is not None and not result.family.timed:
-        raise InputError(
-            f"times are for survival, but the fit is {result.data.family}. Remove them."
-        )
     layer, probes, known = (
         layer or result.settings.layer,
         reference.probes_of(fit),

@@ -1,17 +1,21 @@
 """Scores the stored models on a second cohort."""
 
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from ssgl_omics.analysis.scoring import Scored, auc_table, calibration_table, score_table
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.families import Outcome, level_name
 from ssgl_omics.findings import Finding, Findings, recorded
 from ssgl_omics.inference.comparison import fit_baselines
-from ssgl_omics.inference.methods import Gives
-from ssgl_omics.inference.validation import validation_table
+from ssgl_omics.inference.methods import PANEL, Gives
+from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
 from ssgl_omics.io.annotations.genes import gene_names
-from ssgl_omics.models.new_samples import check_scale
+from ssgl_omics.models.new_samples import check_follow_up, check_scale
 from ssgl_omics.results import Result, Validation
 from ssgl_omics.study.alignment import MISSING
 from ssgl_omics.study.cohort import Cohort, Naming, read_cohort
@@ -27,6 +31,7 @@ def add_validation(
     reference: Reference,
     naming: Naming,
     rescale: bool | None,
+    times: Any,
     classes: list[str] | None = None,
 ) -> None:
     """Put the scores on `adata` into the reference's result. `classes` are all of three or more."""
@@ -40,6 +45,7 @@ def add_validation(
     featured, values = _featured(result, list(models)), cohort.aligned.values
     if rescale is None:
         rescale = should_rescale(cohort, reference, models[featured], findings)
+    as_given, times = cohort, _times(times, reference, cohort.outcome, findings)
     if rescale:
         cohort = rescaled(cohort, reference, findings)
     else:
@@ -47,27 +53,60 @@ def add_validation(
         findings.extend([] if trained is None else check_scale(trained, values.to_numpy()))
     if gaps := values.dropna(axis=1, how="all").isna().sum().sum():
         findings.add("new_values_filled", n=gaps)
-    outcome, table = cohort.outcome, cohort.aligned.values.join(cohort.aligned.covariates)
-    models |= fit_baselines(reference.covariates, reference.outcome)
-    linear = {
-        name: m.predict(table.reindex(columns=m.inputs).to_numpy()) for name, m in models.items()
-    }
-    baseline = "covariates" if result.data.covariates else "mean"
-    scores = validation_table(outcome, linear, baseline, cohort.donors)
-    lost = features[features["by"] == MISSING].groupby("method")["weight"].sum().clip(upper=1)
-    scores["missing_weight"] = lost.reindex(scores["method"], fill_value=0).to_numpy(dtype=float)
-    if (ranking := outcome.words.ranking) and (scores[f"{ranking.lower()}_upper"] < 0.45).any():
+    rows = {name: Scored(name, model, cohort, rescale) for name, model in models.items()}
+    lost = features[features["by"] == MISSING]
+    if lacking := list(lost.loc[lost["method"] == PANEL.name, "gene"]):
+        findings.add("formula_unusable", genes=lacking)
+        left_out[AS_EXPORTED] = str(findings[-1])
+    if PANEL.name in models and not (rescale and lacking):
+        other = as_given if rescale else rescaled(cohort, reference, Findings())
+        second = Scored(PANEL.name, models[PANEL.name], other, not rescale)
+        rows[AS_EXPORTED if rescale else RESCALED] = second
+    baselines = fit_baselines(reference.covariates, reference.outcome)
+    of_baselines = {name: Scored(name, one, cohort, rescale) for name, one in baselines.items()}
+    scores = score_table(rows | of_baselines, baselines, lost)
+    outcome, ranking = cohort.outcome, cohort.outcome.words.ranking
+    if ranking and (scores[f"{ranking.lower()}_upper"] < 0.45).any():
         findings.add("below_chance", ranking=ranking)
-    samples = {"sample": list(table.index), "observed": outcome.observed}
+    samples = {"sample": list(values.index), "observed": outcome.observed}
     samples |= {"event": outcome.y} if outcome.timed else {}
-    samples |= {name: outcome.prediction(own + outcome.offset) for name, own in linear.items()}
-    result.validation = Validation(
+    for name, row in (rows | of_baselines).items():
+        samples[name] = outcome.prediction(row.score)
+        if not np.array_equal(row.cohort.outcome.y, outcome.y):
+            samples[name.replace(PANEL.name, "observed")] = row.cohort.outcome.y
+    result.validation = stored = Validation(
         scores, pd.DataFrame(samples), features, featured, rescale, cohort.shared, left_out
     )
+    stored.adjusted_for = list(cohort.aligned.covariates.loc[:, lambda own: own.nunique() > 1])
+    if outcome.timed:
+        stored.auc = auc_table(rows | of_baselines, times)
+    if ranking:
+        stored.calibration = calibration_table(rows, reference, times)
+    if PANEL.name in models and not lacking:
+        stored.exported = AS_EXPORTED if rescale else PANEL.name
+        cut = reference.cut(PANEL.name)
+        stored.n_regrouped = int(np.sum((rows[PANEL.name].score > cut) != (second.score > cut)))
     result.keep(STEP, map(_of_second_cohort, findings))
     # These were announced when the second cohort was read and prepared.
     earlier = [one for one in recorded(adata) if one.question or one.is_warning]
     result.findings.extend(_of_second_cohort(one, "In the second cohort: ") for one in earlier)
+
+
+def _times(asked: Any, reference: Reference, outcome: Outcome, findings: Findings) -> list[float]:
+    """Return the times at which to judge survival. The second cohort must outlast each."""
+    last = outcome.observed.max()
+    if asked is None:
+        return [time for time in reference.outcome.landmark_times() if time < last]
+    times = np.unique(
+        reference.survival(reference.result.methods[0].name, np.zeros(1), asked).columns
+    )
+    if not 0 < times[0] <= times[-1] < last:
+        raise InputError(
+            f"times must lie above 0 and below {last:g}, the second cohort's longest follow-up, "
+            f"but are {examples(map(level_name, times))}. Give them in the unit of the response."
+        )
+    findings.extend(check_follow_up(reference.outcome, times))
+    return list(times)
 
 
 def _of_second_cohort(finding: Finding, lead_in: str = "") -> Finding:

@@ -160,25 +160,52 @@ def held_out(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
 
 def validation(adata: AnnData, part: str = "scores", *, key: str = "ssgl") -> pd.DataFrame:
-    """How the models of `adata` did in the second cohort of `tl.validate`.
+    """Return how the models of `adata` did in the second cohort of `tl.validate`.
 
-    ``"scores"`` has each method's `error` and any `auc` or `concordance`, their `_difference` from
-    the covariates alone (or else the mean), and 95% limits as `_lower` and `_upper`.
-    ``"predictions"`` is like `held_out`. ``"features"`` has each method's probes, their `match`,
-    how it was found (`by` id or gene, or missing), and their `weight` in the score.
+    Parameters
+    ----------
+    adata
+        The data, after serving as the reference of `tl.validate`.
+    part
+        ``"scores"`` has each method's `error` and any `auc` or `concordance`, and their
+        `_difference` from the covariates alone (or else the mean). `ratio` is the adjusted odds,
+        hazard or rate ratio per standard deviation of the genes' score. `rescaled` says whether
+        the genes were; the panel has a row for either way.
+
+        ``"auc"``, for survival, has the `auc` at each `time`. ``"calibration"`` has the mean
+        `predicted` chance of no event by each `time`, or of the positive class, and the `observed`
+        one, for all samples and each risk `group`.
+
+        ``"predictions"`` is like `held_out`. ``"features"`` has each method's probes, their
+        `match`, how it was found (`by` id or gene, or missing), and their `weight` in the score.
+    key
+        The `key_added` of the fit.
+
+    Returns
+    -------
+    The table, with 95% limits as `_lower` and `_upper`. ``attrs`` says why a method is `left_out`,
+    which row is the panel as `exported`, how many samples change their risk group by rescaling
+    (`n_regrouped`), and what the ratios are `adjusted_for`.
     """
-    one_of("part", part, ("scores", "predictions", "features"))
+    one_of("part", part, ("scores", "predictions", "features", "auc", "calibration"))
     if results.load_classes(adata, key):
         parts = [results.load(adata, own) for own in results.keys_of(adata, key)]
         done = [one.key for one in parts if one.validation]
         table = by_class(validation, done)(adata, part, key=key)
         overall = validated_accuracy(parts) if part == "scores" else []
-        return pd.concat([pd.DataFrame(overall), table], ignore_index=True) if overall else table
+        whole = pd.concat([pd.DataFrame(overall), table], ignore_index=True) if overall else table
+        whole.attrs = table.attrs
+        return whole
     found = results.load(adata, key).validated
     if part == "predictions":
         return found.predictions.set_index("sample")
-    table = _table(found.table if part == "scores" else found.features)
-    table.attrs = {"left_out": dict(found.left_out)}
+    if (stored := getattr(found, part)) is None:
+        raise InputError(
+            f"This validation has no part {part!r}. Only survival has 'auc', and only survival and "
+            "classes have 'calibration'. If an earlier release made it, run so.tl.validate again."
+        )
+    table, facts = _table(stored), ("left_out", "exported", "n_regrouped", "adjusted_for")
+    table.attrs = {name: getattr(found, name) for name in facts}
     return table
 
 

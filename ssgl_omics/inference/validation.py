@@ -8,7 +8,7 @@ from scipy.special import expit, logit, stdtrit
 
 from ssgl_omics.families import Outcome
 
-_TAIL = 0.025
+_TAIL, Z = 0.025, 1.959964
 ENDS = ("", "_lower", "_upper")
 # The panel is scored on both scales. One of these names the scale that the other methods lack.
 AS_EXPORTED, RESCALED = "panel_as_exported", "panel_rescaled"
@@ -25,12 +25,6 @@ def validation_table(
 
     The samples of one of the `donors`, numbered from 0, count as one observation.
     """
-    n_donors = int(donors.max()) + 1
-    quantile = stdtrit(n_donors - 1, 1 - _TAIL) * np.sqrt(n_donors / (n_donors - 1))
-
-    def reach(influence: np.ndarray) -> float:
-        return float(quantile * np.linalg.norm(np.bincount(donors, influence)))
-
     measures = {"error": (_error, _around_error)}
     if ranking := outcome.words.ranking.lower():
         measures[ranking] = (_concordance, _around_concordance)
@@ -38,14 +32,28 @@ def validation_table(
     for name, (measure, around) in measures.items():
         found = {method: measure(outcome, own) for method, own in linear.items()}
         for method, (value, influence) in found.items():
-            gap, margin = value - found[baseline][0], reach(influence - found[baseline][1])
+            gap = value - found[baseline][0]
+            margin = reach_of(influence - found[baseline][1], donors)
             figures = {
-                name: (value, *around(value, reach(influence), outcome)),
+                name: (value, *around(value, reach_of(influence, donors), outcome)),
                 f"{name}_difference": (gap, gap - margin, gap + margin),
             }
             for column, three in figures.items():
                 rows[method].update(zip((column + end for end in ENDS), three, strict=True))
     return pd.DataFrame([{"method": method, **row} for method, row in rows.items()])
+
+
+def reach_of(influence: np.ndarray, donors: np.ndarray) -> float:
+    """Return half the width of a 95% interval, from each sample's influence on the estimate."""
+    n = int(donors.max()) + 1
+    se = np.linalg.norm(np.bincount(donors, influence)) * np.sqrt(n / (n - 1))
+    return float(stdtrit(n - 1, 1 - _TAIL) * se)
+
+
+def wilson(share: float, n: float) -> tuple[float, float]:
+    """Return Wilson's 95% interval for a share of `n` independent trials."""
+    middle, half = n * share + Z**2 / 2, Z * np.sqrt(n * share * (1 - share) + Z**2 / 4)
+    return max((middle - half) / (n + Z**2), 0.0), min((middle + half) / (n + Z**2), 1.0)
 
 
 def _error(outcome: Outcome, linear: np.ndarray) -> tuple[float, np.ndarray]:
@@ -68,10 +76,14 @@ def _around_error(value: float, reach: float, outcome: Outcome) -> tuple[float, 
 
 
 def _around_concordance(value: float, reach: float, outcome: Outcome) -> tuple[float, float]:
+    events, n = outcome.y.sum(), len(outcome.y)
+    return around_share(value, reach, min(events, n // 2 if outcome.timed else n - events))
+
+
+def around_share(value: float, reach: float, n_pairs: float) -> tuple[float, float]:
     """On the logit scale. A perfect order has no spread, but may be luck in its disjoint pairs."""
     if value in (0, 1):
-        events, n = outcome.y.sum(), len(outcome.y)
-        luck = _TAIL ** (1 / min(events, n // 2 if outcome.timed else n - events))
+        luck = _TAIL ** (1 / n_pairs)
         return (luck, 1) if value else (0, 1 - luck)
     reach /= value * (1 - value)
     return expit(logit(value) - reach), expit(logit(value) + reach)

@@ -11,13 +11,12 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import METHODS
-from ssgl_omics.inference.validation import mean_and_se
+from ssgl_omics.inference.validation import mean_and_se, wilson
 from ssgl_omics.results.records import Classes, Result
 from ssgl_omics.results.store import load, load_classes
 
 F = TypeVar("F", bound=Callable[..., Any])
 _LEAST_PROBABLE = 1e-5  # one sure mistake must not outweigh all other samples
-_Z = 1.959964
 
 
 def keys_of(adata: AnnData, key: str) -> list[str]:
@@ -116,11 +115,12 @@ def validated_accuracy(parts: list[Result]) -> list[dict[str, Any]]:
         return []
     observed = np.column_stack([own["observed"] for own in apart])
     known, rows = observed.sum(axis=1) == 1, []  # it may have classes that training lacked
-    for method in parts[0].validated.table["method"]:
+    for row in parts[0].validated.scores.to_dict("records"):
+        method, named = row["method"], {name: row[name] for name in ("method", "rescaled")}
         if known.any() and all(method in own for own in apart):
             chances = np.column_stack([own[method] for own in apart])
             counts = _counts(observed[known].argmax(axis=1), chances[known])
-            rows.append({"class": None, "method": method, **_accuracy(counts)})
+            rows.append({"class": None, **named, **_accuracy(counts)})
     return rows
 
 
@@ -152,12 +152,10 @@ def _check_alike(classes: Classes, results: list[Result], key: str) -> None:
 
 def _accuracy(counts: np.ndarray) -> dict[str, float]:
     """With Wilson's 95% interval."""
-    n, right = counts.sum(), np.trace(counts)
-    middle = (right + _Z**2 / 2) / (n + _Z**2)
-    half = _Z * np.sqrt(right * (n - right) / n + _Z**2 / 4) / (n + _Z**2)
+    lower, upper = wilson(share := np.trace(counts) / counts.sum(), counts.sum())
     return {
-        "accuracy": right / n,
-        "accuracy_lower": max(middle - half, 0.0),
-        "accuracy_upper": min(middle + half, 1.0),
+        "accuracy": share,
+        "accuracy_lower": lower,
+        "accuracy_upper": upper,
         "balanced_accuracy": np.mean(np.diag(counts) / counts.sum(axis=1)),
     }

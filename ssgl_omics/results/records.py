@@ -247,6 +247,11 @@ class Validation:
     auc: pd.DataFrame | None = None
     calibration: pd.DataFrame | None = None
 
+    @property
+    def scores(self) -> pd.DataFrame:
+        """The `table`, with the column `rescaled` even if an earlier release stored it."""
+        return self.table.assign(rescaled=self.table.get("rescaled", self.rescaled))
+
 
 @dataclass
 class Enrichment:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families import Column, Outcome, Response, level_name
 from ssgl_omics.findings import Findings
@@ -45,6 +46,10 @@ class Cohort:
     donors: np.ndarray
     shared: list[str]
     labels: pd.Series
+
+    def inputs_of(self, model: Predictor) -> np.ndarray:
+        table = self.aligned.values.join(self.aligned.covariates)
+        return table.reindex(columns=model.inputs).to_numpy()
 
 
 def read_cohort(adata: AnnData, reference: Reference, naming: Naming, findings: Findings) -> Cohort:

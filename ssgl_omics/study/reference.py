@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
 from ssgl_omics.inference.methods import Gives, method_named
 from ssgl_omics.io.expression.values import probe_values
@@ -70,6 +71,10 @@ class Reference:
 
     def survival(self, method: str, linear: np.ndarray, times: Any) -> pd.DataFrame:
         """Return the chance of no event by each of `times`, for a method's scores `linear`."""
+        if not self.outcome.timed:
+            raise InputError(
+                f"times are for survival, but the fit is {self.result.data.family}. Remove them."
+            )
         anchored = bool(method_named(method).gives & (Gives.BACKGROUND | Gives.FORMULA))
         return self.outcome.survival(self.result.fit(method).fitted, linear, times, anchored)
 

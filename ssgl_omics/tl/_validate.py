@@ -25,6 +25,7 @@ def validate(
     *,
     key: str = "ssgl",
     rescale: bool | None = None,
+    times: float | Sequence[float] | None = None,
     response: str | None = None,
     event: str | None = None,
     contrast: Any = None,
@@ -34,7 +35,8 @@ def validate(
     """Score every model stored in `reference`, unchanged, on the second cohort `adata`.
 
     Probes are matched by id, or else by gene. A missing one stays at its training mean, and a
-    method that lacks over half of its weight is left out.
+    method that lacks over half of its weight is left out. The panel is scored twice: rescaled,
+    and exactly as exported, which gives the numbers of `tl.predict`.
 
     Parameters
     ----------
@@ -47,6 +49,9 @@ def validate(
         outcome, but assumes a similar mix of cases. False takes the values as they are, for
         cohorts that were normalized alike. None rescales, unless the cohorts seem to be measured
         alike and to differ in their mix.
+    times
+        For survival, when to judge the AUC and the calibration. The default is up to three round
+        times that both cohorts reach.
     response, event, layer
         Their names in `adata`, if they differ from those of the fit.
     contrast
@@ -69,9 +74,9 @@ def validate(
     parts = {own: results.load(reference, own) for own in results.keys_of(reference, key)}
     if classes := results.load_classes(reference, key):
         by_class = dict(zip(classes.names, parts.values(), strict=True))
-        _validate_classes(adata, reference, by_class, naming, rescale)
+        _validate_classes(adata, reference, by_class, naming, rescale, times)
     else:
-        add_validation(adata, Reference(reference, parts[key]), naming, rescale)
+        add_validation(adata, Reference(reference, parts[key]), naming, rescale, times)
     finish(reference, key, classes, parts, copy=False)
     return get.validation(reference, key=key)
 
@@ -82,6 +87,7 @@ def _validate_classes(
     by_class: dict[str, Result],
     naming: Naming,
     rescale: bool | None,
+    times: Any,
 ) -> None:
     """Validate each class against the rest. A second cohort may lack some class, but not all."""
     spellings = list(map(level_name, as_list(naming.contrast) or by_class))
@@ -90,11 +96,13 @@ def _validate_classes(
             f"One contrast cannot validate {len(by_class)} classes. List the second cohort's names "
             f"for all of {examples(by_class, 30)}, in this order."
         )
-    errors = []
+    errors, namings = [], {}
     for (name, result), spelling in zip(by_class.items(), spellings, strict=True):
-        own = naming if naming.contrast is None else replace(naming, contrast=[spelling])
+        namings[name] = own = (
+            naming if naming.contrast is None else replace(naming, contrast=[spelling])
+        )
         try:
-            add_validation(adata, Reference(reference, result), own, rescale, spellings)
+            add_validation(adata, Reference(reference, result), own, rescale, times, spellings)
         except InputError as error:
             errors.append(error)
             findings, result.validation = Findings(), None
@@ -102,3 +110,15 @@ def _validate_classes(
             result.keep(STEP, findings)
     if len(errors) == len(by_class):
         raise errors[0]
+    # The classes' probabilities are joined, so they need one scale. Another mix shows in only some.
+    if len({one.validation.rescaled for one in by_class.values() if one.validation}) > 1:
+        again = {
+            name: one
+            for name, one in by_class.items()
+            if one.validation and one.validation.rescaled
+        }
+        for name, result in again.items():
+            result.unannounced.clear()
+            add_validation(
+                adata, Reference(reference, result), namings[name], False, times, spellings
+            )

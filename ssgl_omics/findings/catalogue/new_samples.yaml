@@ -154,6 +154,13 @@ probes_missing:
     {{ of | counted("probe") }} ({{ genes | examples(3) }}), with {{ share | format_as(".0%") }} of its weight.
     {% if left_out %}So it is left out.{% endif %}
 
+formula_unusable:
+  severity: warning
+  text: >-
+    The panel's formula cannot be used as exported, since the second cohort has no usable values for
+    {{ genes | examples(15) }}. Any score of the panel there has the training mean in their place.
+  remedy: fit again on the genes that both cohorts measure
+
 training_values_changed:
   severity: warning
   text: >-
