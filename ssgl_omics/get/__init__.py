@@ -5,6 +5,7 @@ Of three classes or more, a table has the rows of every `class`. The shapes take
 
 from ssgl_omics.get._formula import formula, panel_sizes
 from ssgl_omics.get._shapes import curve, partial_residuals, surface
+from ssgl_omics.get._summary import summary
 from ssgl_omics.get._tables import (
     classes,
     coefficients,
@@ -51,6 +52,7 @@ __all__ = [
     "settings",
     "stability",
     "stand_ins",
+    "summary",
     "surface",
     "tests",
     "validation",

@@ -5,15 +5,16 @@ A notebook shows it as a cell's last value; ``figure.savefig("plot.pdf")`` write
 """
 
 from ssgl_omics.pl._classes import calibration, confusion, roc
-from ssgl_omics.pl._comparison import comparison
+from ssgl_omics.pl._comparison import comparison, panel_sizes
 from ssgl_omics.pl._effects import effects
 from ssgl_omics.pl._enrichment import enrichment
 from ssgl_omics.pl._interactions import pairs, surfaces
-from ssgl_omics.pl._predictions import predictions, validation
+from ssgl_omics.pl._predictions import predictions
 from ssgl_omics.pl._samples import samples
 from ssgl_omics.pl._selection import probabilities, stability
 from ssgl_omics.pl._survival import survival
 from ssgl_omics.pl._tuning import cross_validation, path
+from ssgl_omics.pl._validation import validation
 
 __all__ = [
     "calibration",
@@ -23,6 +24,7 @@ __all__ = [
     "effects",
     "enrichment",
     "pairs",
+    "panel_sizes",
     "path",
     "predictions",
     "probabilities",

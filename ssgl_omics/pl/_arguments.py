@@ -8,8 +8,8 @@ from anndata import AnnData
 
 from ssgl_omics import get, results
 from ssgl_omics.errors import InputError, did_you_mean
-from ssgl_omics.inference.methods import method_named
-from ssgl_omics.verdict.deciding import why_empty
+from ssgl_omics.inference.methods import Gives, method_named
+from ssgl_omics.verdict.deciding import best_row, scored, why_empty
 from ssgl_omics.verdict.vocabulary import Vocabulary
 from ssgl_omics.verdict.wording import say
 
@@ -39,6 +39,20 @@ def held_out_by(adata: AnnData, method: str, key: str) -> pd.DataFrame:
     if method not in (table := get.held_out(adata, key=key)):
         raise InputError(f"The comparison ran without the method {method}. Run so.tl.compare.")
     return table
+
+
+def held_out_score(adata: AnnData, method: str, key: str) -> str:
+    """State how well `method` predicted, by the figure that the report's opening quotes."""
+    table = scored(result := results.load(adata, key))
+    own = table[table["method"] == method].iloc[0]
+    return say("phrases.held_out", own, best_row(table), Vocabulary.of(result))
+
+
+def without_genes(result: results.Result, method: str) -> list[str]:
+    """Return a note if the model reads no gene, so that none is credited with its success."""
+    if result.fit(method).selected.empty and Gives.BACKGROUND not in method_named(method).gives:
+        return [say("phrases.no_genes", Vocabulary.of(result, method))]
+    return []
 
 
 def nothing_selected(adata: AnnData, method: str, key: str) -> str:

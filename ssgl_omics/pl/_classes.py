@@ -11,9 +11,10 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
 from ssgl_omics import get, results
-from ssgl_omics.inference.methods import METHODS, method_named
+from ssgl_omics.inference.methods import method_named
 from ssgl_omics.pl._arguments import (
     check_family,
+    held_out_score,
     vocabulary,
 )
 from ssgl_omics.pl._style import (
@@ -28,6 +29,7 @@ from ssgl_omics.pl._style import (
     subtitle,
 )
 from ssgl_omics.results.classes import HeldOutClasses
+from ssgl_omics.verdict.deciding import best_row
 from ssgl_omics.verdict.vocabulary import Vocabulary
 
 _Z = 1.959964  # A normal variable lies within so many standard deviations 95% of the time.
@@ -51,22 +53,31 @@ def roc(adata: AnnData, *, key: str = "ssgl") -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    return draw_roc(*_held_out(adata, key), "Held-out ROC curves, pooled over the folds")
+    words, table = _held_out(adata, key)
+    best = best_row(get.comparison(adata, key=key))["method"]
+    note = f"{words.names[best]}, the best: {held_out_score(adata, best, key)}"
+    return draw_roc(words, table, "Held-out ROC curves, pooled over the folds", words.names, note)
 
 
-def draw_roc(words: Vocabulary, table: pd.DataFrame, title: str) -> Figure:
-    figure, axes = _unit_square(title)
+def draw_roc(
+    words: Vocabulary, table: pd.DataFrame, title: str, names: dict[str, str], *notes: str
+) -> Figure:
+    figure, axes = unit_square(title)
     entries: list[tuple[Any, str]] = []
-    for method in table.columns.intersection([*(one.name for one in METHODS), "covariates"]):
+    for method in table.columns.intersection(list(names)).drop("mean", errors="ignore"):
         false, true = _roc_points(table["observed"].to_numpy(), table[method].to_numpy())
         area = np.diff(false) @ (true[1:] + true[:-1]) / 2
         (line,) = axes.plot(false, true, color=colour_of(method), lw=1.3, zorder=3)
         if not entries:  # The first is wider and behind, so that equal curves both show.
             line.set(linewidth=2.6, zorder=2)
-        entries.append((line, f"{words.names[method]}, AUC {area:.3f}"))
+        entries.append((line, f"{names[method]}, AUC {area:.3f}"))
     negative, positive = (shorten(name, 16) for name in words.classes)
     n_positive = int(table["observed"].sum())
-    subtitle(axes, f"{positive} ({n_positive:,}) against {negative} ({len(table) - n_positive:,})")
+    subtitle(
+        axes,
+        f"{positive} ({n_positive:,}) against {negative} ({len(table) - n_positive:,})",
+        *notes,
+    )
     axes.set(xlabel="False positive rate", ylabel=f"True positive rate ({positive})")
     legend(figure, entries, ncols=2)
     return figure
@@ -90,14 +101,17 @@ def calibration(adata: AnnData, *, key: str = "ssgl") -> Figure:
     -------
     matplotlib.figure.Figure
     """
-    return draw_calibration(*_held_out(adata, key), "Held-out calibration")
+    words, table = _held_out(adata, key)
+    return draw_calibration(words, table, "Held-out calibration", words.names)
 
 
-def draw_calibration(words: Vocabulary, table: pd.DataFrame, title: str) -> Figure:
-    figure, axes = _unit_square(title)
+def draw_calibration(
+    words: Vocabulary, table: pd.DataFrame, title: str, names: dict[str, str]
+) -> Figure:
+    figure, axes = unit_square(title)
     n_bins = int(np.clip(len(table) // _SAMPLES_PER_BIN, 2, _MOST_BINS))
     entries: list[tuple[Any, str]] = []
-    methods = table.columns.intersection([one.name for one in METHODS])
+    methods = table.columns.intersection(list(names)).drop(["covariates", "mean"], errors="ignore")
     for method, marker in zip(methods, cycle("os^D")):
         size = 4 if entries else 8  # The first is larger, so that equal points both show.
         inner_edges = np.quantile(table[method], np.linspace(0, 1, n_bins + 1)[1:-1])
@@ -105,7 +119,7 @@ def draw_calibration(words: Vocabulary, table: pd.DataFrame, title: str) -> Figu
         predicted, share, colour = bins[method].mean(), bins["observed"].mean(), colour_of(method)
         axes.vlines(predicted, *_wilson(share, bins.size()), color=colour, lw=0.9, alpha=0.6)
         (line,) = axes.plot(predicted, share, marker=marker, color=colour, lw=1.2, ms=size)
-        entries.append((line, words.names[method]))
+        entries.append((line, names[method]))
     positive = shorten(words.classes[1], 16)
     subtitle(axes, "Samples binned by prediction, with 95% intervals")
     axes.set(xlabel=f"Predicted probability of {positive}", ylabel=f"Observed share of {positive}")
@@ -119,7 +133,7 @@ def _held_out(adata: AnnData, key: str) -> tuple[Vocabulary, pd.DataFrame]:
     return words, get.held_out(adata, key=key)
 
 
-def _unit_square(title: str) -> tuple[Figure, Axes]:
+def unit_square(title: str) -> tuple[Figure, Axes]:
     figure, axes = panel(title, (4.6, 4.4))
     axes.plot([0, 1], [0, 1], color=FAINT, ls="--", lw=0.9, zorder=0)
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))

@@ -1,16 +1,27 @@
-"""The plot of every method's held-out error."""
+"""Plots of held-out errors: of every method, and of the panel at every size."""
 
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
-from ssgl_omics import get
-from ssgl_omics.inference.methods import NO_RULE, UNTUNED, method_named
+from ssgl_omics import get, results
+from ssgl_omics.inference.methods import NO_RULE, PANEL, UNTUNED, method_named
 from ssgl_omics.pl._arguments import (
     vocabulary,
 )
-from ssgl_omics.pl._style import MUTED, Plot, colour_of, name_rows, styled
+from ssgl_omics.pl._style import (
+    MUTED,
+    Plot,
+    colour_of,
+    legend,
+    name_rows,
+    panel,
+    shorten,
+    styled,
+    subtitle,
+)
 from ssgl_omics.support.words import capital, counted
 from ssgl_omics.verdict.deciding import best_row
 from ssgl_omics.verdict.record import CLEAR_MARGIN, NEGLIGIBLE
@@ -18,7 +29,7 @@ from ssgl_omics.verdict.vocabulary import Vocabulary
 
 
 @styled
-def comparison(adata: AnnData, *, key: str = "ssgl") -> Figure:
+def comparison(adata: AnnData, *, all_rules: bool = True, key: str = "ssgl") -> Figure:
     """Plot the nested errors of all methods and baselines, and each one's gap to the best.
 
     A gap is clear when its bar of two standard errors misses zero.
@@ -27,6 +38,8 @@ def comparison(adata: AnnData, *, key: str = "ssgl") -> Figure:
     ----------
     adata : AnnData
         The data, after `tl.compare`.
+    all_rules : bool, default True
+        If False, a tuned method has only the row of your rule, unless its ``min`` row is the best.
     key : str, default "ssgl"
         The `key_added` of the analysis.
 
@@ -35,6 +48,9 @@ def comparison(adata: AnnData, *, key: str = "ssgl") -> Figure:
     matplotlib.figure.Figure
     """
     table, words = get.comparison(adata, key=key), vocabulary(adata, key)
+    if not all_rules:
+        is_best = table["cv_error"] == best_row(table)["cv_error"]
+        table = table[is_best | ~table["method"].duplicated()].reset_index(drop=True)
     figure = Plot(figsize=(9.2, 0.9 + 0.3 * len(table)), layout="constrained")
     errors, gaps = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.06})
     _draw_rows(errors, table, table["cv_error"], table["cv_se"])
@@ -44,6 +60,43 @@ def comparison(adata: AnnData, *, key: str = "ssgl") -> Figure:
     errors.set(title="Held-out error", xlabel=f"{capital(words.error)} ± 1 standard error")
     _draw_gaps(gaps, table, words)
     name_rows(errors, [_label(adata, key, row) for _, row in table.iterrows()])
+    return figure
+
+
+@styled
+def panel_sizes(adata: AnnData, *, key: str = "ssgl") -> Figure:
+    """Plot the panel's held-out error against its number of genes, which each fold chooses afresh.
+
+    Lines mark the best model and the baseline. Where the band reaches the best model, the two tie.
+
+    Parameters
+    ----------
+    adata : AnnData
+        The data, after `tl.compare`.
+    key : str, default "ssgl"
+        The `key_added` of the analysis or, of three classes or more, the key of one class.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+    """
+    result, words = results.load(adata, key), vocabulary(adata, key)
+    sizes, table = result.panel_sizes, result.compared.table
+    size, error, best = sizes["size"], sizes["cv_error"], best_row(table)
+    reach = CLEAR_MARGIN * sizes["difference_from_best_se"]
+    figure, axes = panel("Panel: held-out error by number of genes")
+    (line,) = axes.plot(size, error, "o-", color=PANEL.colour, markersize=4, zorder=3)
+    band = axes.fill_between(size, error - reach, error + reach, fc=PANEL.colour, alpha=0.2)
+    entries = [(line, PANEL.label), (band, f"± {CLEAR_MARGIN} paired standard errors")]
+    baseline = table[table["method"] == words.baseline].iloc[0]
+    for row, role, dashes in ((best, "Best: ", "-"), (baseline, "No genes: ", "--")):
+        level = axes.axhline(row["cv_error"], color=colour_of(row["method"]), ls=dashes, lw=1.2)
+        entries.append((level, role + words.names[row["method"]]))
+    if words.classes and not words.family.timed:
+        subtitle(axes, " against ".join(shorten(name) for name in reversed(words.classes)))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(xlabel="Genes, at most", ylabel=capital(words.error))
+    legend(figure, entries, ncols=2)
     return figure
 
 

@@ -31,7 +31,7 @@ from ssgl_omics.pl._style import (
     titled,
 )
 from ssgl_omics.verdict.vocabulary import probe_labels
-from ssgl_omics.verdict.wording import say
+from ssgl_omics.verdict.wording import chance, say
 
 _DEBIASED: dict[str, Any] = {"color": "#8A5A00", "linewidth": 1.1, "linestyle": "--"}
 _DEBIASED_BAND = "#E69F00"
@@ -111,13 +111,17 @@ def _remarks(result: results.Result, method: str, sampled: bool) -> dict[str, st
     """Return each probe's probability or tier, so that not every panel is taken for a finding."""
     if sampled:
         table = result.sampled.probabilities
-        return dict(zip(table["probe"], table["probability"].map("P = {:.2f}".format), strict=True))
+        return dict(zip(table["probe"], table["probability"].map(_stated), strict=True))
     table = result.fit(method).selected
     return (
         dict.fromkeys(table["probe"][table["tier"] == SUPPORTING], SUPPORTING)
         if "tier" in table
         else {}
     )
+
+
+def _stated(probability: float) -> str:
+    return f"P = {chance(probability)}".replace("= >", ">").replace("= <", "<")
 
 
 def _draw_curve(axes: Axes, curve: pd.DataFrame, colour: str, sampled: bool) -> None:

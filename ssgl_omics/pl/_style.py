@@ -13,10 +13,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from ssgl_omics.inference.methods import method_named
+from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
 
 INK, MUTED, FAINT = "#1F2933", "#66707A", "#C3C9D0"
 PANEL = (4.6, 3.9)
-_BASELINES = {"covariates": INK, "mean": MUTED}
+# These rows are no methods: the baselines, and the panel on its other scale in a second cohort.
+_OTHER_ROWS = {"covariates": INK, "mean": MUTED, AS_EXPORTED: "#8A5A00", RESCALED: "#8A5A00"}
 
 _STYLE = {
     "text.parse_math": False,  # Names are the user's, and may hold dollar signs.
@@ -63,7 +65,7 @@ def styled(plot: Callable[P, Figure]) -> Callable[P, Figure]:
 
 
 def colour_of(method: str) -> str:
-    return _BASELINES.get(method) or method_named(method).colour
+    return _OTHER_ROWS.get(method) or method_named(method).colour
 
 
 def titled(method: str, title: str) -> str:

@@ -7,11 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ssgl_omics import get
+from ssgl_omics import results
 from ssgl_omics.pl._arguments import (
     check_family,
     held_out_by,
+    held_out_score,
     vocabulary,
+    without_genes,
 )
 from ssgl_omics.pl._style import (
     MUTED,
@@ -24,7 +26,7 @@ from ssgl_omics.pl._style import (
     subtitle,
     titled,
 )
-from ssgl_omics.support.words import capital, counted
+from ssgl_omics.support.words import counted
 from ssgl_omics.verdict.vocabulary import Vocabulary
 from ssgl_omics.verdict.wording import say
 
@@ -53,13 +55,12 @@ def survival(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figu
     check_family(words, "survival", "survival times")
     table = held_out_by(adata, method, key)
     groups = _risk_groups(table, table[method])
-    errors = get.comparison(adata, key=key).drop_duplicates("method").set_index("method")
-    notes = [capital(say("phrases.ranking", errors.loc[method], words))]
+    notes = [held_out_score(adata, method, key), *without_genes(results.load(adata, key), method)]
     if len(groups) == 1:
         notes.append(say("phrases.one_risk_group", False))
     elif words.covariates:
-        notes.append(f"Covariates alone: {say('phrases.ranking', errors.loc['covariates'], words)}")
-    return draw_survival(words, groups, method, "survival by held-out risk", notes)
+        notes.append(f"Covariates alone: {held_out_score(adata, 'covariates', key)}")
+    return draw_survival(words, groups, method, titled(method, "survival by held-out risk"), notes)
 
 
 def draw_survival(
@@ -67,7 +68,7 @@ def draw_survival(
 ) -> Figure:
     figure = Plot(figsize=(4.6, 4.4), layout="constrained")
     axes, below = figure.subplots(2, height_ratios=(8, 1))
-    axes.set_title(titled(method, title))
+    axes.set_title(title)
     entries = []
     for name, rows in groups.items():
         colour = colour_of(method) if name == "Higher risk" else MUTED

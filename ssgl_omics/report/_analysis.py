@@ -13,7 +13,7 @@ from ssgl_omics.errors import PluginError
 from ssgl_omics.findings import Finding
 from ssgl_omics.inference.methods import CORE_LIST, Gives, Method
 from ssgl_omics.pp.checking import AXES, flagged_samples
-from ssgl_omics.pp.history import filter_of, transforms
+from ssgl_omics.pp.history import transforms
 from ssgl_omics.report.shapes import shape_of
 from ssgl_omics.verdict import deciding
 from ssgl_omics.verdict.record import TermVerdict, Verdict
@@ -49,9 +49,9 @@ class Analysis:
         is_featured = self.selected["probe"].isin(deciding.featured(self.fit)["probe"])
         self.featured, self.supporting = self.selected[is_featured], self.selected[~is_featured]
 
-    def table(self, name: str) -> pd.DataFrame:
+    def table(self, name: str, **options: Any) -> pd.DataFrame:
         """Return the table that the function `name` of `get` gives for this result."""
-        return getattr(get, name)(self.adata, key=self.key)
+        return getattr(get, name)(self.adata, key=self.key, **options)
 
     def words_of(self, method: Method) -> Vocabulary:
         return Vocabulary.of(self.result, method.name)
@@ -124,20 +124,4 @@ class Analysis:
 
     @property
     def filter(self) -> Mapping[str, Any]:
-        """The record of the filter.
-
-        Format 1 kept none with the fit. The AnnData's then stands in, unless the filter ran again
-        and now keeps other probes.
-        """
-        adata, data = self.adata, self.result.data
-        candidates: Any = adata.var.get(f"{self.key}_candidate")
-        if data.filter is not None or "ssgl_keep" not in adata.var or candidates is None:
-            return data.filter or {}
-        excluded = adata.var_names.isin([*data.left_out, *self.fit.constant_probes])
-        kept = adata.var["ssgl_keep"] & ~excluded
-        missed, added = (kept & ~candidates).any(), int((candidates & ~kept).sum())
-        # A listed pair brings its probes along, and probes in no pathway stay out.
-        pairs = self.result.settings.interactions
-        n_listed = len(pairs) if isinstance(pairs, list) else int(isinstance(pairs, str))
-        agrees = added <= 2 * n_listed and (self.verdict.words.pathways or not missed)
-        return filter_of(adata) if agrees else {}
+        return deciding.filter_used(self.adata, self.result)

@@ -19,7 +19,7 @@ from ssgl_omics.report._analysis import Analysis
 from ssgl_omics.report._images import embedded
 from ssgl_omics.verdict import wording
 from ssgl_omics.verdict.deciding import decide
-from ssgl_omics.verdict.vocabulary import group_names, probe_labels
+from ssgl_omics.verdict.vocabulary import cohort_names, group_names, probe_labels
 
 _BLOCK = r"/?(?:section|nav|main|header|p|h[12]|div|details|summary|tr|t[dh]|img|a)\b"
 
@@ -103,7 +103,8 @@ def given(settings: Mapping[str, Any]) -> list[tuple[str, str]]:
 @cache
 def _templates() -> jinja2.Environment:
     templates = wording.environment(jinja2.PackageLoader("ssgl_omics.report"))
-    helpers = (embedded, given, group_names, probe_labels, sections, setting_text, wording.opening)
+    names = (cohort_names, group_names, probe_labels)
+    helpers = (*names, embedded, given, sections, setting_text, wording.opening)
     templates.globals |= {helper.__name__: helper for helper in helpers}
     templates.globals |= {"pl": pl, "NO_RULE": methods.NO_RULE, "UNTUNED": methods.UNTUNED}
     templates.filters |= {"setting_text": setting_text, "from_json": json.loads}

@@ -1,14 +1,26 @@
 """Draws the conclusions from the stored results. No other module sets a result against a margin."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics import results
 from ssgl_omics.findings import Finding
-from ssgl_omics.inference.methods import CORE, CORE_LIST, METHODS, NO_RULE, Gives, method_named
+from ssgl_omics.inference.methods import (
+    CORE,
+    CORE_LIST,
+    LEAD,
+    METHODS,
+    NO_RULE,
+    PANEL,
+    Gives,
+    method_named,
+)
+from ssgl_omics.inference.validation import mean_and_se
+from ssgl_omics.pp.history import filter_of
 from ssgl_omics.results import MethodFit, Result
 from ssgl_omics.results.classes import HeldOutClasses, validated_accuracy
 from ssgl_omics.verdict.record import (
@@ -18,6 +30,7 @@ from ssgl_omics.verdict.record import (
     AccuracyVerdict,
     CohortVerdict,
     NamedEffect,
+    PanelVerdict,
     PosteriorVerdict,
     PredictionVerdict,
     Row,
@@ -27,7 +40,7 @@ from ssgl_omics.verdict.record import (
     Verdict,
     WhyEmpty,
 )
-from ssgl_omics.verdict.vocabulary import Vocabulary, group_names
+from ssgl_omics.verdict.vocabulary import Vocabulary, group_names, panel_rows
 
 _LEAST_SHARE = 0.1  # From this probability on, a further probe counts toward its gene.
 
@@ -37,33 +50,74 @@ def decide(adata: AnnData, key: str = "ssgl") -> Verdict:
     if not (classes := results.load_classes(adata, key)):
         return _of_one_model(adata, key)
     parts = {n: replace(_of_one_model(adata, own), class_name=n) for n, own in classes.items()}
-    first, scores, accuracy, beats = parts[classes.names[0]], {}, None, False
+    first, scores, accuracy, best, winners = parts[classes.names[0]], {}, None, None, []
+    panel = first.panel and PanelVerdict(first.panel.genes, bool(first.panel.genes))
     if all(part.prediction for part in parts.values()):
-        scores = _by_method(HeldOutClasses(adata, key).comparison())
+        held_out = HeldOutClasses(adata, key)
+        scores = _by_method(table := held_out.comparison().eval("score = accuracy"))
         # A class that a fold is rich in is rare in its training set, so the fitted baseline may do
         # worse than naming the largest class.
         largest = max(part.n_positive for part in parts.values()) / first.n_samples
         fitted = scores["covariates"]["accuracy"] if first.words.covariates else 0
         accuracy = AccuracyVerdict(max(fitted, largest), by_covariates=fitted > largest)
-        assert first.selection
-        beats = bool(scores[first.selection.method.name]["accuracy_lower"] > accuracy.baseline)
+        ahead = table[(table["accuracy_lower"] > accuracy.baseline) & (table["rule"] != NO_RULE)]
+        best, winners = best_row(ahead if len(ahead) else table), list(ahead["method"])
+        if panel and PANEL.name in scores:
+            right = {n: p.argmax(1) == held_out.observed for n, p in held_out.probabilities.items()}
+            loss, se = mean_and_se(1.0 * right[best["method"]] - right[PANEL.name])
+            panel = _judged(panel, scores, best, loss > CLEAR_MARGIN * se, PANEL.name in winners)
+        panel = panel and replace(panel, offered=panel.offered and bool(winners))
+    assert first.selection
+    stored = [results.load(adata, own) for own in classes.keys]
+    validated = validated_accuracy(stored)
     return Verdict(
         words=first.words,
         settings=classes.settings,
         n_samples=first.n_samples,
         findings=results.findings_of(adata, key),
         scores=scores,
-        beats_baseline=beats,
+        best=best,
+        predicts=bool(winners),
+        panel=panel,
+        hand_picked=first.hand_picked,
+        beats_baseline=first.selection.method.name in winners,
         classes=parts,
         accuracy=accuracy,
-        second_cohort_accuracy=validated_accuracy([results.load(adata, k) for k in classes.keys]),
+        second_cohort_accuracy=validated,
+        second_cohort=_cohort_of_classes(stored[0], first, validated, best) if validated else None,
     )
+
+
+def _cohort_of_classes(
+    result: Result, part: Verdict, accuracies: list[Row], best: Row | None
+) -> CohortVerdict:
+    """Judge the accuracy over all classes. `result` and `part` are those of any one class."""
+    ends = ("", "_lower", "_upper")
+    rows = {r["method"]: r | {f"score{e}": r[f"accuracy{e}"] for e in ends} for r in accuracies}
+    own = rows.get(best["method"] if best else result.validated.featured) or next(
+        iter(rows.values())
+    )
+    baseline = max(rows["mean"], rows[part.words.baseline], key=lambda row: row["score"])
+    low, high = (own[f"score{end}"] - baseline["score"] for end in ends[1:])
+    assert part.second_cohort
+    return replace(
+        part.second_cohort,
+        own=own,
+        baseline=baseline,
+        panels={way: rows[row] for row, way in panel_rows(result).items() if row in rows},
+        standing=_standing(low, high, 0),
+    )
+
+
+def _standing(low: float, high: float, margin: float) -> str:
+    """Judge a gain over the baseline by the limits of its interval."""
+    return "better" if low > margin else "worse" if high < -margin else "unclear"
 
 
 def _of_one_model(adata: AnnData, key: str) -> Verdict:
     result, findings = results.load(adata, key), results.findings_of(adata, key)
     words, selection, data = Vocabulary.of(result), _selection(result), result.data
-    scores = _by_method(result.comparison.table) if result.comparison else {}
+    scores = _by_method(scored(result)) if result.comparison else {}
     fit = result.fit(selection.method.name)
     named, posterior = _from_posterior(result, fit) if result.posterior else ([], None)
     named = named if posterior else _effects(featured(fit), fit)
@@ -87,6 +141,10 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
         n_positive=int((data.values if data.event is None else data.event).sum()),
         findings=findings,
         scores=scores,
+        best=prediction.best if prediction else None,
+        predicts=bool(prediction and prediction.winners),
+        panel=_panel(result, scores, prediction) if PANEL.name in result.fits else None,
+        hand_picked=bool(filter_used(adata, result).get("by_hand")),
         beats_baseline=bool(scores) and _beats(scores[selection.method.name], words.baseline),
         named=named,
         outlier_driven=outlier_driven,
@@ -100,6 +158,54 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
         describes_function=bool(quotable),
         not_enriched=str(adata.uns.get("ssgl_workflow", {}).get("enrichment_skipped") or ""),
     )
+
+
+def scored(result: Result) -> pd.DataFrame:
+    """Return the comparison with each row's `score`, the figure that `Vocabulary.measure` names."""
+    table, words = result.compared.table, Vocabulary.of(result)
+    if ranking := words.ranking.lower():  # The first release has only the pooled one.
+        return table.assign(
+            score=table.get(f"{ranking}_within_folds", table[ranking]).fillna(table[ranking])
+        )
+    baseline = _by_method(table)[words.baseline]["cv_error"]
+    return table.assign(score=1 - table["cv_error"] / baseline)
+
+
+def _panel(
+    result: Result, scores: dict[str, Row], prediction: PredictionVerdict | None
+) -> PanelVerdict:
+    genes = _names(result.fit(PANEL.name).selected)
+    panel = PanelVerdict(genes, bool(genes and (not prediction or prediction.winners)))
+    if not prediction or PANEL.name not in scores:
+        return panel
+    is_behind = any(row["method"] == PANEL.name for row in prediction.behind)
+    return _judged(panel, scores, prediction.best, is_behind, PANEL.name in prediction.winners)
+
+
+def _judged(
+    panel: PanelVerdict, scores: dict[str, Row], best: Row, is_behind: bool, beats_baseline: bool
+) -> PanelVerdict:
+    standing = "best" if best["method"] == PANEL.name else "behind" if is_behind else "tie"
+    return replace(panel, row=scores[PANEL.name], standing=standing, beats_baseline=beats_baseline)
+
+
+def filter_used(adata: AnnData, result: Result) -> Mapping[str, Any]:
+    """Return the record of the filter that preceded the fit.
+
+    Format 1 kept none with the fit. The AnnData's then stands in, unless the filter ran again and
+    now keeps other probes.
+    """
+    data, candidates = result.data, cast(Any, adata.var.get(f"{result.key}_candidate"))
+    if data.filter is not None or "ssgl_keep" not in adata.var or candidates is None:
+        return data.filter or {}
+    excluded = adata.var_names.isin([*data.left_out, *result.lead.constant_probes])
+    kept = adata.var["ssgl_keep"] & ~excluded
+    missed, added = (kept & ~candidates).any(), int((candidates & ~kept).sum())
+    # A listed pair brings its probes along, and probes in no pathway stay out.
+    pairs = result.settings.interactions
+    n_listed = len(pairs) if isinstance(pairs, list) else int(isinstance(pairs, str))
+    agrees = added <= 2 * n_listed and (result.gene_sets is not None or not missed)
+    return filter_of(adata) if agrees else {}
 
 
 def featured(fit: MethodFit) -> pd.DataFrame:
@@ -220,7 +326,7 @@ def _beats(row: Row, baseline: str) -> bool:
 
 
 def _prediction(result: Result, baseline: str) -> PredictionVerdict:
-    table, gap = result.compared.table, "difference_from_best"
+    table, gap = scored(result), "difference_from_best"
     best, ranked = best_row(table), table[table["rule"] != NO_RULE].sort_values("cv_error")
     # Each rival counts by its better rule, so that no lead is owed to a rival's cautious rule.
     rivals = _by_method(ranked[ranked["method"] != best["method"]].dropna(subset=gap)).values()
@@ -233,6 +339,10 @@ def _prediction(result: Result, baseline: str) -> PredictionVerdict:
         level=[row for row in rivals if row not in behind],
         at_limit=[row["method"] for row in behind if _at_limit(result.fit(row["method"]))],
         lowest_errors={name: row["cv_error"] for name, row in _by_method(ranked).items()},
+        duels=[
+            row | {"clear": abs(row["difference"]) > _margin(row, "difference")}
+            for row in _rows(table[table["method"] == LEAD.name])
+        ],
     )
 
 
@@ -245,15 +355,20 @@ def _at_limit(fit: MethodFit) -> bool:
 
 def _second_cohort(result: Result, words: Vocabulary, findings: list[Finding]) -> CohortVerdict:
     stored, measure = result.validated, words.ranking.lower() or "error"
-    own, baseline = (_by_method(stored.table)[name] for name in (stored.featured, words.baseline))
+    table = stored.table
+    # A gene as the response has two scales, so each row is set against the baseline on its own.
+    share = {"score": 1 - table["error"] / (table["error"] - table["error_difference"])}
+    ranks = {f"score{end}": table[measure + end] for end in ("", "_lower", "_upper")}
+    rows = _by_method(table.assign(**ranks if words.ranking else share))
+    own, baseline = rows[stored.featured], rows[words.baseline]
     sign = 1 if words.ranking else -1  # A higher AUC or concordance is a gain, as is a lower error.
     low, high = sorted(sign * own[f"{measure}_difference_{end}"] for end in ("lower", "upper"))
     margin, samples = NEGLIGIBLE * baseline[measure], stored.predictions
     return CohortVerdict(
         own=own,
         baseline=baseline,
-        measure=measure,
-        standing="better" if low > margin else "worse" if high < -margin else "unclear",
+        panels={way: rows[row] for row, way in panel_rows(result).items()},
+        standing=_standing(low, high, margin),
         n_samples=len(samples),
         n_events=int(samples["event"].sum()) if "event" in samples else None,
         n_shared=len(stored.shared),

@@ -114,7 +114,8 @@ class PredictionVerdict:
 
     `winners` are the methods that clearly beat the baseline. Every other method counts by its
     better rule, and is either clearly `behind` the best or `level` with it. Those `at_limit` are
-    behind, but took the weakest penalty that was tried. `lowest_errors` are by method.
+    behind, but took the weakest penalty that was tried. `lowest_errors` are by method. `duels` are
+    SSGL's rows, one for each rule, with whether their difference from the group lasso is `clear`.
     """
 
     best: Row
@@ -124,19 +125,36 @@ class PredictionVerdict:
     level: list[Row]
     at_limit: list[str]
     lowest_errors: dict[str, float]
+    duels: list[Row]
+
+
+@dataclass(frozen=True)
+class PanelVerdict:
+    """The panel's `genes`, in the order in which they were chosen, and its `row` of the comparison.
+
+    Its `standing` against the best model is ``best``, ``tie`` or ``behind``. A panel that was not
+    compared has neither. It is not `offered` if it is empty, or if no method beat the baseline.
+    """
+
+    genes: list[str]
+    offered: bool
+    row: Row | None = None
+    standing: str = ""
+    beats_baseline: bool = False
 
 
 @dataclass(frozen=True)
 class CohortVerdict:
-    """How the method that training favoured did in the second cohort, by the column `measure`.
+    """How the method that training favoured did in the second cohort. Each row has a `score`.
 
-    Against the baseline, its `standing` is ``better``, ``unclear`` or ``worse``. `n_shared` samples
-    seem to be in both cohorts.
+    Against the baseline, its `standing` is ``better``, ``unclear`` or ``worse``. `panels` has the
+    panel's rows, under the words for how each read the genes. `n_shared` samples seem to be in both
+    cohorts.
     """
 
     own: Row
     baseline: Row
-    measure: str
+    panels: dict[str, Row]
     standing: str
     n_samples: int
     n_events: int | None
@@ -192,6 +210,11 @@ class Verdict:
         For each gene whose effect rests on one or two samples, those samples.
     scores
         Each method's and baseline's row of the nested comparison, under the chosen tuning rule.
+    best, predicts
+        The row of the best model, and whether any method clearly beats the baseline. The `score` of
+        a row is the figure that the answer quotes, and `measure` names it.
+    hand_picked
+        Whether the user chose the candidates, perhaps with an eye on the response.
     beats_baseline
         Whether the model with the core, which the tables show, clearly beats the baseline.
     no_posterior, not_enriched
@@ -203,7 +226,8 @@ class Verdict:
         Whether those terms may be quoted as what the genes do.
     classes, accuracy, second_cohort_accuracy
         With three classes or more: the verdict on each class against the rest, which has its
-        `class_name`, and the accuracy over all. The parts from `named` on are then in `classes`.
+        `class_name`, and the accuracy over all. The other parts from `named` on are then in
+        `classes`, though `second_cohort` sums up that accuracy.
     """
 
     words: Vocabulary
@@ -212,6 +236,10 @@ class Verdict:
     n_positive: int = 0
     findings: list[Finding]
     scores: dict[str, Row]
+    best: Row | None
+    predicts: bool
+    panel: PanelVerdict | None
+    hand_picked: bool
     beats_baseline: bool
     classes: dict[str, Verdict] = field(default_factory=dict)
     class_name: str = ""
@@ -235,8 +263,12 @@ class Verdict:
         return list(self.classes.values()) or [self]
 
     @property
+    def measure(self) -> str:
+        return "accuracy" if self.classes else self.words.measure
+
+    @property
     def top_term(self) -> Row | None:
-        """The enriched term of lowest FDR among those that the report's opening quotes."""
+        """The enriched term of lowest FDR among those that may be quoted as what the genes do."""
         lists = [part.terms for part in self.parts if part.terms and part.describes_function]
         terms = [term for one in lists for term in one.enriched]
         return min(terms, key=lambda term: (term["fdr"], term["p_value"]), default=None)

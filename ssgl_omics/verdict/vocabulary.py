@@ -6,7 +6,8 @@ from typing import Self
 import pandas as pd
 
 from ssgl_omics.families import Outcome
-from ssgl_omics.inference.methods import METHODS, method_named
+from ssgl_omics.inference.methods import METHODS, PANEL, method_named
+from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
 from ssgl_omics.results import Result
 
 
@@ -74,6 +75,11 @@ class Vocabulary:
         return self.fill(self.family.words.scale)
 
     @property
+    def measure(self) -> str:
+        """The figure that the answer quotes, which unlike the error needs no unit."""
+        return self.ranking or f"share of {'variance' if self.family.least_squares else 'deviance'}"
+
+    @property
     def names(self) -> dict[str, str]:
         """The label of each method and baseline in the comparison."""
         return {
@@ -81,6 +87,21 @@ class Vocabulary:
             "covariates": "Covariates alone",
             "mean": "Offset alone" if self.offset else self.family.words.mean_label,
         }
+
+
+def panel_rows(result: Result) -> dict[str, str]:
+    """Say how each of the panel's rows in the second cohort read the genes, the exported first."""
+    stored = result.validated
+    ways = {AS_EXPORTED: "as exported", PANEL.name: "not rescaled", RESCALED: "rescaled"}
+    if stored.rescaled or stored.exported:
+        ways[PANEL.name] = "rescaled" if stored.rescaled else "as exported"
+    return {row: way for row, way in ways.items() if row in set(stored.table["method"])}
+
+
+def cohort_names(result: Result) -> dict[str, str]:
+    """Return the label of each row of the second cohort's tables."""
+    panels = {row: f"{PANEL.label}, {way}" for row, way in panel_rows(result).items()}
+    return Vocabulary.of(result).names | panels
 
 
 def group_names(groups: pd.DataFrame) -> list[str]:

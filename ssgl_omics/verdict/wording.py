@@ -12,14 +12,12 @@ from ssgl_omics.inference.methods import Gives, method_named
 from ssgl_omics.support.words import capital, counted, estimate, listed, number, percent
 from ssgl_omics.verdict import record
 
-_OPENING = ("lead", "posterior", "selection", "prediction", "second_cohort", "function", "caution")
-_OPENING_OF_CLASSES = ("headline", "accuracy_in_second_cohort", "caution_on_classes")
+_OPENING = ("prediction", "panel", "naming", "caution")
 
 
 def opening(verdict: record.Verdict) -> list[str]:
     """Return the paragraphs that open a report, as plain text. The last one is a caution."""
-    parts = _OPENING_OF_CLASSES if verdict.classes else _OPENING
-    return [text for part in parts if (text := say(f"opening.{part}", verdict))]
+    return [text for part in _OPENING if (text := say(f"opening.{part}", verdict))]
 
 
 def closing_words(rows: Sequence[Mapping[str, Any]], index: str) -> str:
@@ -62,7 +60,7 @@ def environment(loader: jinja2.BaseLoader, autoescape: bool = True) -> jinja2.En
         loader=loader, autoescape=autoescape, extensions=["jinja2.ext.do"]
     )
     shared = (capital, counted, estimate, listed, number, percent, method_named)
-    own = (chance, decimals, each, say, with_interval)
+    own = (chance, decimals, each, say, score, with_interval)
     helpers: dict[str, Any] = {helper.__name__: helper for helper in (*shared, *own)}
     templates.filters |= helpers
     templates.globals |= helpers | {"zip": zip, "thousands": "{:,}".format}
@@ -90,6 +88,13 @@ def decimals(value: float, digits: int | None = 2) -> str:
     return (
         number(value) if digits is None else f"{value:z.{digits}f}".replace("-", "\N{MINUS SIGN}")
     )
+
+
+def score(value: float, measure: str) -> str:
+    """Print the figure that the answer quotes. A model can do worse than explain nothing."""
+    if not measure.startswith(("share", "accuracy")):
+        return decimals(value)
+    return f"{max(value, 0):.{int(0.995 <= value < 1)}%}"
 
 
 def with_interval(

@@ -9,13 +9,18 @@ from ssgl_omics.verdict.deciding import decide
 
 
 def opening(adata):
-    return " ".join(wording.opening(decide(adata)))
+    """The opening, and after it the conclusions with which the later sections begin."""
+    verdict = decide(adata)
+    parts = ["posterior", "selection", "function"] + ["prediction"] * bool(verdict.prediction)
+    details = [wording.say(f"details.{part}", verdict) for part in parts]
+    return " ".join([so.get.summary(adata), *details])
 
 
 def with_errors(adata, se=0.1, **errors):
     """A copy with these nested errors. A pair has one for each rule."""
     adata = adata.copy()
     table = adata.uns["ssgl"]["comparison"]["table"]
+    table.drop(table.index[table.method.isin({"panel", "ensemble"} - set(errors))], inplace=True)
     for method, error in errors.items():
         table.loc[table.method == method, "cv_error"] = error
     table["difference_from_best"] = table.cv_error - table.cv_error[:-1].min()
@@ -45,14 +50,15 @@ def without_posterior(adata):
     adata = adata.copy()
     stored = adata.uns["ssgl"]
     del stored["posterior"], stored["fits"]["posterior"], stored["comparison"], stored["enrichment"]
+    del stored["panel"], stored["fits"]["panel"], stored["fits"]["ensemble"]
     return adata
 
 
 def test_a_real_signal_is_named_and_measured(complete):
     text, errors = opening(complete), so.get.comparison(complete).cv_error
-    assert text.startswith("3 genes help to explain <u>y: ")
+    assert "\n3 genes have effects of their own: " in text
     assert all(gene in text for gene in ("<b>", "$x^$", "G2"))
-    assert "(SSGL) agrees: its core is the same." in text
+    assert "(SSGL) agrees with the posterior: its core is the same." in text
     share = so.get.probabilities(complete).attrs["background_share"]
     assert f"about {share:.0%} is background" in text
     assert (
@@ -64,7 +70,7 @@ def test_a_real_signal_is_named_and_measured(complete):
 
 def test_a_core_that_the_posterior_does_not_confirm_is_no_finding(complete):
     text = opening(with_probabilities(complete, p0=0.2))
-    assert text.startswith("No single gene can be named to explain <u>y.")
+    assert "No single gene can be named" in text
     assert "of its own is <b> (probability 0.20)." in text
     assert "does not confirm them (probability at most 0.20)" in text
 
@@ -72,7 +78,7 @@ def test_a_core_that_the_posterior_does_not_confirm_is_no_finding(complete):
 def test_a_credible_set_is_named_with_its_doubt(complete):
     sets = [["p0"], ["p2", "p5"]]
     text = opening(with_probabilities(complete, sets, p0=1, p1=0.3, p2=0.48, p5=0.47))
-    assert text.startswith("1 gene helps to explain <u>y: <b> (probability > 0.99).")
+    assert "1 gene has an effect of its own: <b> (probability > 0.99)." in text
     assert "At least one of G2 and G5 acts" in text
     assert "For G2, a correlated gene may be the one that acts." in text
     assert "does not confirm $x^$ (probability 0.30)" in text
@@ -80,7 +86,11 @@ def test_a_credible_set_is_named_with_its_doubt(complete):
 
 @pytest.mark.parametrize(
     ("p0", "p1", "sentence"),
-    [(1, 0.9, "Each is sure"), (1, 0.89, "Of these, <b> is sure"), (0.8, 0.6, "None is sure")],
+    [
+        (1, 0.9, "Each named gene is sure"),
+        (1, 0.89, "Of the named genes, <b> is sure"),
+        (0.8, 0.6, "None of the named genes is sure"),
+    ],
 )
 def test_sure_genes_are_told_from_probable_ones(complete, p0, p1, sentence):
     text = opening(with_probabilities(complete, [["p0", "p1"]], p0=p0, p1=p1))
@@ -97,13 +107,11 @@ def test_a_fit_that_did_not_converge_is_reported(complete):
 
 def test_a_gene_is_named_when_its_probes_share_the_probability(complete):
     adata = with_probabilities(complete, [["p2", "p5", "p6"]], p2=0.45, p5=0.42, p6=0.1)
-    assert opening(adata).startswith("No single gene")
+    assert "No single gene can" in opening(adata)
     table = adata.uns["ssgl"]["posterior"]["probabilities"]
     table["gene"] = table.gene.replace("G5", "G2")
     table.loc[table.gene == "G2", "gene_probability"] = 0.85
-    assert opening(adata).startswith(
-        "1 gene (2 probes) probably helps to explain <u>y: G2 (probability 0.85)."
-    )
+    assert "(2 probes) probably has an effect of its own: G2 (probability 0.85)." in opening(adata)
 
 
 def test_chains_that_disagree_are_reported(complete):
@@ -121,11 +129,11 @@ def test_supporting_genes_are_counted_and_not_named(complete):
     table = adata.uns["ssgl"]["fits"]["ssgl"]["selected"]
     table["tier"] = np.where(table.probe == "p2", "core", "supporting")
     text = opening(adata)
-    assert "selected a core of 1 gene to explain <u>y: G2." in text
+    assert "selected a core of 1 gene: G2." in text
     assert f"also keeps {len(table) - 1} supporting probes" in text
     assert "<b>" not in text
     table["tier"] = "supporting"
-    assert opening(adata).startswith("No single gene can be named")
+    assert "No single gene can be named" in opening(adata)
     assert f"supporting probes, led by {table.gene.iloc[0]}, " in opening(adata)
 
 
@@ -154,14 +162,15 @@ def test_genes_that_do_not_beat_the_mean_are_unconfirmed(complete):
     errors = {"posterior": 1, "ssgl": 1.1, "group_lasso": 1.1, "lasso": 1.1, "mean": 1.19}
     text = opening(with_errors(complete, **errors))
     assert "no method clearly beat the mean" in text
-    assert "Treat the genes above as unconfirmed." in text
+    assert "Treat that as unconfirmed." in text
     text = opening(with_errors(complete, **errors | {"mean": 1.25}))
     assert "The SSGL model shown here did not clearly beat the mean" in text
 
 
 def test_noise_gives_no_gene_no_win_and_no_function(empty):
     text = opening(empty)
-    assert text.startswith("No single gene can be named to explain <u>y.")
+    assert text.startswith("Expression does not clearly predict <u>y.")
+    assert "No single gene can be named" in text
     assert "no method clearly beat the mean" in text
     assert "enriched" not in text
 
@@ -207,7 +216,7 @@ def test_terms_above_the_fdr_level_are_not_called_enriched(complete):
 def test_probes_of_one_gene_count_as_one_gene(complete):
     adata = without_posterior(complete)
     adata.uns["ssgl"]["fits"]["ssgl"]["selected"]["gene"] = "TOP2A"
-    assert "selected a core of 1 gene (3 probes) to explain <u>y: TOP2A." in opening(adata)
+    assert "selected a core of 1 gene (3 probes): TOP2A." in opening(adata)
 
 
 @pytest.mark.parametrize(
@@ -244,3 +253,64 @@ def test_a_win_over_a_group_lasso_at_the_end_of_its_grid_says_so(complete, at_li
     table = adata.uns["ssgl"]["fits"]["group_lasso"]["cv_results"]
     table.loc[table.index[-1 if at_limit else -5], "cv_error"] = 0
     assert ("weakest penalty" in opening(adata)) == at_limit
+
+
+def test_the_opening_is_short_and_its_figure_is_the_share_of_variance(complete):
+    text, table = so.get.summary(complete), so.get.held_out(complete)
+    share = 1 - np.mean((table.observed - table.panel) ** 2) / np.mean(
+        (table.observed - table["mean"]) ** 2
+    )
+    assert decide(complete).panel.row["score"] == pytest.approx(share)
+    assert text.startswith("Expression predicts <u>y. On held-out samples, the best model explains")
+    assert f"({', '.join(so.get.selected(complete, method='panel').gene)})" in text
+    assert len(text.split()) < 110
+    assert not any(word in text for word in ("SSGL", "lasso", "posterior", "squared"))
+
+
+@pytest.mark.parametrize(
+    ("error", "sentence"),
+    [
+        (0.8, ") is itself the best model."),
+        (1.16, "reaches 71% on held-out samples, a tie with the best model's 75%."),
+        (1.24, "reaches 69% on held-out samples, clearly below the best model's 75%."),
+        (3.92, "75%, and is not clearly better than using no genes."),
+    ],
+)
+def test_the_panel_is_set_against_the_best_model(complete, error, sentence):
+    errors = {"posterior": 1, "ssgl": 2, "group_lasso": 2, "lasso": 2, "mean": 4}
+    assert sentence in so.get.summary(with_errors(complete, panel=error, **errors))
+
+
+def test_no_panel_is_offered_where_nothing_beats_the_baseline(complete):
+    errors = dict.fromkeys(["posterior", "ssgl", "group_lasso", "lasso", "panel"], 1)
+    text = so.get.summary(with_errors(complete, mean=1.1, **errors))
+    assert "No panel of genes is offered, since no method clearly beat the mean." in text
+    assert "A panel of" not in text
+
+
+def test_a_panel_that_was_not_compared_has_no_score(complete):
+    adata = complete.copy()
+    del adata.uns["ssgl"]["comparison"]
+    text = so.get.summary(adata)
+    assert text.startswith("It is not known whether expression predicts <u>y.")
+    assert "so it has no honest score." in text
+    assert "%" not in text
+
+
+@pytest.mark.parametrize("lasso", [[3, 0.5], [0.5, 3]])
+def test_the_plot_quotes_the_figure_of_the_opening_under_either_rule(complete, lasso):
+    adata = with_errors(complete, posterior=1, ssgl=2, group_lasso=2, lasso=lasso, mean=5)
+    assert "explains 90% of the variance" in so.get.summary(adata)
+    drawn = so.pl.predictions(adata, method="lasso").findobj(Text)
+    assert any("90%" in text.get_text() for text in drawn)
+
+
+def test_genes_chosen_by_their_fit_to_noise_are_doubted_beside_the_claim():
+    rng = np.random.default_rng(0)
+    adata = AnnData(rng.normal(size=(100, 1000)), obs={"y": (y := rng.normal(size=100))})
+    fit = abs((adata.X - adata.X.mean(0)).T @ y)
+    adata.var["ssgl_keep"] = fit >= np.sort(fit)[-15]
+    so.tl.compare(adata, "y", basis="linear", folds=3, stability=0, posterior=False, n_jobs=1)
+    claim = so.get.summary(adata).splitlines()[0]
+    assert claim.startswith("Expression predicts y.")
+    assert "chosen outside ssgl-omics" in claim

@@ -61,9 +61,10 @@ def report(tmp_path):
 def test_classes_with_a_covariate(adata, report):
     so.tl.compare(adata, f"{ODD}status", covariates=f"{ODD}site", **QUICK)
     text, n = report(adata), sum(adata.obs[f"{ODD}status"] != "control")
-    assert f"The positive class is $\\foo$ ({n} samples), against control" in text["answer"]
-    assert "better than the covariates alone (deviance" in text["answer"]
-    assert "AUC" in text["answer"]
+    assert f"The positive class is $\\foo$ ({n} samples), against control" in text["methods"]
+    assert "better than the covariates alone (deviance" in text["comparison"]
+    assert re.search("an AUC of 0..., against 0... for the covariates alone", text["answer"])
+    assert re.search("site .{3,20} for 1; .{3,12} for 2", text["panel"])
     assert "squared error" not in " ".join(text.values())
     assert adata.uns["ssgl"]["inference"]["left_out"] in text["curves"]
     ratio = np.exp(so.get.covariates(adata).coefficient[0])
@@ -82,16 +83,18 @@ def test_survival(adata, report):
     so.tl.compare(adata, f"{ODD}months", event=f"{ODD}dead", **QUICK)
     text, events = report(adata), adata.obs[f"{ODD}dead"].sum()
     best = so.get.comparison(adata).sort_values("cv_error").iloc[0]
-    assert f"({events} samples; {120 - events} censored)" in text["answer"]
-    assert f"concordance {best.concordance_within_folds:.2f} within folds" in text["answer"]
+    assert f"({events} samples; {120 - events} censored)" in text["methods"]
+    assert f"a concordance of {best.concordance_within_folds:.2f} " in text["answer"]
     assert "no log-rank test" in text["predictions"]
 
 
 def test_counts_with_an_offset(adata, report):
     so.tl.compare(adata, f"{ODD}reads", family="poisson", offset=f"{ODD}depth", **QUICK)
     text = report(adata)
-    assert "better than the offset alone" in text["answer"]
-    assert adata.uns["ssgl"]["comparison"]["left_out"]["posterior"] in text["answer"]
+    assert "better than the offset alone" in text["comparison"]
+    assert "that the offset leaves" in text["answer"]
+    assert "depth + x" in text["panel"]
+    assert adata.uns["ssgl"]["comparison"]["left_out"]["posterior"] in text["genes"]
     assert "Poisson regression, the log mean of reads" in text["methods"]
 
 
@@ -114,8 +117,8 @@ def test_pathways_are_named_with_their_leading_genes(adata, report, tmp_path):
     (tmp_path / "sets.gmt").write_text(f"one\t\t{A}\tD\ntwo\t\tE\tF\tG\n")
     so.tl.enrich(adata, annotations=tmp_path / "sets.gmt", options={"min_size": 1})
     text = report(adata)
-    assert "“set” acts mostly through A." in text["answer"]
-    assert "enriched" not in text["answer"]
+    assert "“set” acts mostly through A." in text["genes"]
+    assert "are enriched for" not in text["enrichment"]
     assert "set A (of 2)" in text["genes"]
     assert "no further evidence" in text["enrichment"]
     assert "curves" not in text
@@ -135,7 +138,7 @@ def test_an_empty_selection_in_each_family(adata, report, response, settings):
     text = report(noise)
     # Among so few groups, the posterior can put one near its prior probability.
     probable = response != "reads" and so.get.probabilities(noise).probability.max() > 0.5
-    assert bool(re.match("The answer No single (gene|pathway) can", text["answer"])) != probable
+    assert bool(re.search("No single (gene|pathway) can", text["answer"])) != probable
     assert "no method clearly beat" in text["answer"]
     assert "stability" not in text
 
@@ -146,7 +149,7 @@ def test_gene_sets_and_the_stable_genes(adata, report, tmp_path):
     options = {"options": {"min_size": 1}, "genes": "stable", "min_stability": 0.8}
     so.tl.enrich(adata, annotations=tmp_path / "sets.gmt", **options)
     text = report(adata)
-    assert re.search("No gene set is enriched among SSGL's . stable gene", text["answer"])
+    assert re.search("No gene set is enriched among SSGL's . stable gene", text["enrichment"])
     assert "at least 80% of the subsamples" in text["enrichment"]
     assert "gene sets in sets.gmt with 1 to 500 universe genes" in text["methods"]
     assert "Ontology" not in text["methods"]
@@ -183,7 +186,7 @@ def test_the_methods_say_each_step_once(adata, report, caplog):
     ):
         assert text["methods"].count(fact) == 1
     assert "The platform names no genes." in text["enrichment"]
-    assert "No annotations" not in text["answer"]
+    assert "No annotations" not in text["enrichment"]
 
 
 def test_a_missing_basis_leaves_the_tables(adata, report, own_plugins):

@@ -13,7 +13,7 @@ from ssgl_omics.inference.methods import METHODS, Gives, Method
 from ssgl_omics.pipeline.steps.summary import summarize
 from ssgl_omics.report import write_report
 from ssgl_omics.verdict.deciding import decide
-from ssgl_omics.verdict.wording import opening
+from ssgl_omics.verdict.wording import opening, say
 
 
 def sections(file):
@@ -24,7 +24,10 @@ def sections(file):
 def test_the_page_and_the_summary_give_one_answer(complete, page):
     paragraphs, summary = opening(decide(complete)), summarize(complete)
     assert re.findall("<p[^>]*>(.*?)</p>", sections(page)["answer"]) == paragraphs
-    assert paragraphs[0].startswith(summary["answer"])
+    assert summary["answer"].splitlines() == paragraphs[:-1]
+    assert so.get.summary(complete).splitlines() == paragraphs
+    assert f"({summary['panel_genes']})" in paragraphs[1]
+    assert f"explains {summary['best_score']:.0%} of" in paragraphs[0]
     assert sorted(summary["named"]) == ["$x^$", "<b>", "G2"]
     assert summary["top_term"] == "<i>division"
     assert summary["beats_baseline"] is True
@@ -40,7 +43,9 @@ def test_the_summary_keeps_the_reports_margin_and_its_gene_list(complete):
     text, summary = " ".join(opening(decide(adata))), summarize(adata)
     assert "no method clearly beat the mean" in text
     assert summary["beats_baseline"] is False
-    assert "No term is enriched" in text
+    assert summary["predicts"] is False
+    assert summary["panel_genes"] is None
+    assert "No term is enriched" in say("details.function", decide(adata))
     assert summary["top_term"] is None
 
 
@@ -63,7 +68,7 @@ def test_a_further_method_is_shown_as_it_declares(simulate, tmp_path, monkeypatc
     write_report(adata, tmp_path / "report.html")
     page = sections(tmp_path / "report.html")
     assert "<b>" not in (tmp_path / "report.html").read_text("utf-8")
-    assert "the toy model" in page["answer"]
+    assert "the toy model" in page["comparison"]
     assert "the toy model" in page["methods"]
     assert "<td>Toy <b>model</td>" in page["comparison"]
     assert "<td>Toy <b>model</td>" in page["validation"]

@@ -88,7 +88,7 @@ def test_later_steps_reach_every_class_and_the_report_shows_each(fitted, tmp_pat
     assert set(so.get.stability(adata)["class"]) == set(MARKERS)
     write_report(adata, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert f"SSGL puts {so.get.comparison(adata)['accuracy'][0]:.0%} of held-out" in page
+    assert "into the right one of 3 classes" in page
     assert "<h2>NK &lt;cell&gt; against the rest</h2>" in page
     with pytest.raises(so.InputError, match="Pass key= one of 'ssgl_class_1-B-T'"):
         so.pl.effects(adata)

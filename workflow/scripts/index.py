@@ -20,7 +20,11 @@ _RELEASED_COLUMNS = [
     *"n_core background_share posterior_converged posterior_error lasso_error accuracy".split(),
 ]
 _ERRORS = [f"{method.name}_error" for method in METHODS if Gives.CORE not in method.gives]
-_RESPONSE_COLUMNS = list(dict.fromkeys([*_RELEASED_COLUMNS, *_ERRORS]))
+_ANSWER = (
+    "predicts measure best_method best_score panel_size panel_score panel_standing panel_genes "
+    "second_cohort_score second_cohort_standing"
+).split()
+_RESPONSE_COLUMNS = list(dict.fromkeys([*_RELEASED_COLUMNS, *_ERRORS, *_ANSWER]))
 _EDGE_COLUMNS = (
     "dataset response probe gene kind norm stability beats_baseline tier probability class".split()
 )
@@ -42,7 +46,6 @@ def index(job: Job) -> None:
     page = templates.get_template("pipeline/index.html").render(
         done=[row for row in rows if row["status"] == "done"],
         failed=failed,
-        methods=METHODS,
         datasets=list(dict.fromkeys(row["dataset"] for row in rows)),
     )
     with writing(job.outputs["page"]) as path:

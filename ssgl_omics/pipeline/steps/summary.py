@@ -7,7 +7,7 @@ from anndata import AnnData
 from ssgl_omics import get
 from ssgl_omics.findings import NOTE
 from ssgl_omics.verdict.deciding import decide
-from ssgl_omics.verdict.wording import say
+from ssgl_omics.verdict.wording import opening
 
 _EDGE_COLUMNS = ["probe", "gene", "kind", "norm", "stability", "tier", "probability", "class"]
 
@@ -21,9 +21,13 @@ def summarize(adata: AnnData) -> dict[str, Any]:
     selections = [part.selection for part in verdict.parts if part.selection]
     posteriors = [part.posterior for part in verdict.parts if part.posterior]
     shown, term = verdict.scores[selections[0].method.name], verdict.top_term
+    best, panel = (
+        verdict.best or {},
+        verdict.panel if verdict.panel and verdict.panel.offered else None,
+    )
     told = [one for one in verdict.findings if one.is_warning or one.severity == NOTE]
     return {
-        "answer": say("opening.headline", verdict),
+        "answer": "\n".join(opening(verdict)[:-1]),
         "named": list(dict.fromkeys(one.name for part in verdict.parts for one in part.named)),
         "warnings": [str(one) for one in sorted(told, key=lambda one: not one.is_warning)],
         "family": "multinomial" if verdict.classes else verdict.words.family.family,
@@ -36,6 +40,17 @@ def summarize(adata: AnnData) -> dict[str, Any]:
         **{f"{name}_error": row["cv_error"] for name, row in verdict.scores.items()},
         "baseline_error": verdict.scores[verdict.words.baseline]["cv_error"],
         "beats_baseline": verdict.beats_baseline,
+        "predicts": verdict.predicts,
+        "measure": verdict.measure,
+        "best_method": best["method"],
+        "best_score": best["score"],
+        "second_cohort_score": verdict.second_cohort and verdict.second_cohort.own["score"],
+        "second_cohort_standing": verdict.second_cohort and verdict.second_cohort.standing,
+        "hand_picked": verdict.hand_picked,
+        "panel_size": panel and len(panel.genes),
+        "panel_genes": panel and ", ".join(panel.genes),
+        "panel_score": panel and panel.row and panel.row["score"],
+        "panel_standing": panel and panel.standing,
         "background_share": verdict.posterior and verdict.posterior.background_share,
         "posterior_converged": all(one.converged for one in posteriors) if posteriors else None,
         "top_term": term and (term["name"] or term["term"]),
