@@ -23,6 +23,7 @@ from ssgl_omics.study.reference import Reference
 from ssgl_omics.study.samples import as_list
 
 _FEWEST = 5  # The intervals need this many samples, or donors.
+_OTHER_CLOCK = 3.5  # Weeks and months, the closest units of time, differ by a factor of 4.3.
 _BARE = {"true", "false", "t", "f", "yes", "no", "y", "n"}
 
 
@@ -71,7 +72,11 @@ def read_cohort(adata: AnnData, reference: Reference, naming: Naming, findings: 
         raise InputError(f"The second cohort has {flaw}, so nothing can be ranked.")
     if outcome.classes is None and not result.settings.offset:
         facts = result.data.values, outcome.observed, bool(result.data.probe)
-        findings.extend(compare_numbers("response", response.name, *facts))
+        doubts = compare_numbers("response", response.name, *facts)
+        now, then = outcome.observed.mean(), result.data.values.mean()
+        if outcome.timed and not doubts and not 1 / _OTHER_CLOCK < now / then < _OTHER_CLOCK:
+            doubts.add("other_unit", role="response", name=response.name, now=now, then=then)
+        findings.extend(doubts)
     if len(reference.values.columns):  # Rescaling cannot undo a missing logarithm.
         matrices = values_of(adata, layer), reference.values.to_numpy()
         now, then = (Survey(one).scale.needs_log for one in matrices)

@@ -20,10 +20,14 @@ _ROUNDING = 1e-9  # A score that equals the median must not pass it by rounding.
 
 @dataclass(frozen=True)
 class Reference:
-    """A `result`, and the AnnData that holds it. Its matrix may have been cut or changed since."""
+    """A `result`, and the AnnData that holds it. Its matrix may have been cut or changed since.
+
+    Of three classes or more, the `siblings` are the results of the other classes.
+    """
 
     adata: AnnData
     result: Result
+    siblings: tuple[Result, ...] = ()
 
     @cached_property
     def stored_values(self) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.design.inputs import UNSEEN
 from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.findings import Findings
 from ssgl_omics.models.new_samples import moments
@@ -13,45 +14,73 @@ from ssgl_omics.study.reference import Reference
 
 _FEW_SAMPLES, _FEW_PROBES = 20, 10
 _OTHER_MIX = 0.25  # This is a large difference in the share of the positive class.
+_OUTSIDE = 0.1  # Another mix puts no more than this share outside the training range.
+_PROBES_PER_TRAIT = 5  # With fewer, the traits would explain any shift.
 _MEDIAN_OF_NORMAL = 0.6745  # The median size of a standard normal value.
 
 
 def should_rescale(
     cohort: Cohort, reference: Reference, model: Predictor, findings: Findings
 ) -> bool:
-    """Rescale unless the cohorts were measured alike and `model` scores them differently.
+    """Rescale unless the cohorts were measured alike and that would move the scores of `model`.
 
     Rescaling gives every cohort the training mix of cases. The decision reads no new outcome.
     """
     new, y, trained = cohort.aligned.values, cohort.outcome.y, reference.outcome.y
     chance = np.sqrt(1 / len(y) + 1 / len(trained))  # The standard error of a standardized shift.
-    now, then = (model.predict(model.matrix_of(one)) for one in (new, reference.values))
-    shifted = abs(now.mean() - then.mean()) > 2.5 * chance * then.std() > 0
-    rescale, doubt = not (shifted and _measured_alike(new, reference, chance)), {}
+    own, moved = (
+        model.predict(model.matrix_of(one)) for one in (new, _like(new, reference.values))
+    )
+    matters = np.sqrt(np.mean((moved - own) ** 2)) > 2 * chance * own.std() > 0
+    rescale, doubt = not (matters and _measured_alike(cohort, reference, chance)), {}
     has_classes = cohort.outcome.classes is not None
     if rescale and len(y) < _FEW_SAMPLES:
         doubt = {"n": len(y)}
     elif rescale and has_classes and abs(y.mean() - trained.mean()) > _OTHER_MIX:
         doubt = {"now": y.mean(), "then": trained.mean()}
+    elif not rescale and (n_probes := new.notna().any().sum()) < _FEW_PROBES:
+        doubt = {"n_probes": n_probes}
     findings.add("rescaling", rescaled=rescale, doubtful=bool(doubt), **doubt)
     return rescale
 
 
-def _measured_alike(new: pd.DataFrame, reference: Reference, chance: float) -> bool:
+def _measured_alike(cohort: Cohort, reference: Reference, chance: float) -> bool:
     """Whether the typical probe differs between the cohorts only as another mix of cases explains.
 
-    Another mix shifts each probe in proportion to its correlation with the outcome.
+    Another mix in some trait shifts each probe in proportion to its correlation with that trait,
+    stretches it in proportion to the square, and leaves it mostly within its training range.
     """
-    (mean, sd), (then_mean, then_sd) = (moments(one.to_numpy()) for one in (new, reference.values))
-    if (usable := (sd > 0) & (then_sd > 0)).sum() < _FEW_PROBES:
-        return False
-    scores = (reference.values.to_numpy() - then_mean)[:, usable] / then_sd[usable]
-    slopes = reference.outcome.null_residuals @ np.nan_to_num(scores)
-    shifts = (mean - then_mean)[usable] / then_sd[usable]
-    unexplained = shifts - slopes * (shifts @ slopes) / (slopes @ slopes)
-    stretches = np.log(sd[usable] / then_sd[usable])
-    typical = np.median(np.abs([unexplained, stretches]), axis=1) / _MEDIAN_OF_NORMAL
-    return bool((typical < max(2 * chance, 0.2)).all())
+    new, then = cohort.aligned.values, reference.values
+    (mean, sd), (then_mean, then_sd) = (moments(one.to_numpy()) for one in (new, then))
+    usable = (sd > 0) & (then_sd > 0)
+    scores = np.nan_to_num((then.to_numpy() - then_mean)[:, usable] / then_sd[usable])
+    slopes = scores.T @ _traits(cohort, reference)[:, : max(usable.sum() // _PROBES_PER_TRAIT, 1)]
+    shifts, stretches = (
+        (mean - then_mean)[usable] / then_sd[usable],
+        np.log(sd[usable] / then_sd[usable]),
+    )
+    unexplained = [
+        values - along @ np.linalg.lstsq(along, values, rcond=1e-8)[0]
+        for values, along in ((shifts, slopes), (stretches, slopes**2))
+    ]
+    typical = np.median(np.abs(unexplained), axis=1) / _MEDIAN_OF_NORMAL
+    outside = np.median(((new < then.min()) | (new > then.max())).mean()[usable])
+    return bool((typical < max(2 * chance, 0.2)).all() and outside < _OUTSIDE + 2 / len(then))
+
+
+def _traits(cohort: Cohort, reference: Reference) -> np.ndarray:
+    """Return the training outcome, its other classes, and the covariates that the model allows for.
+
+    It cannot allow for one that the second cohort lacks, or has at a level of its own.
+    """
+    own = cohort.aligned.covariates
+    levels = reference.result.lead.model.levels
+    read = [n for n in own if ((own[n] != UNSEEN).any() if n in levels else own[n].nunique() > 1)]
+    columns = [reference.outcome.null_residuals, *(one.data.values for one in reference.siblings)]
+    columns += [
+        one for n in read for one in pd.get_dummies(reference.covariates[[n]]).T.to_numpy(float)
+    ]
+    return np.column_stack([one / (one.std() or 1) for one in columns])
 
 
 def rescaled(cohort: Cohort, reference: Reference, findings: Findings) -> Cohort:

@@ -96,13 +96,20 @@ def _validate_classes(
             f"One contrast cannot validate {len(by_class)} classes. List the second cohort's names "
             f"for all of {examples(by_class, 30)}, in this order."
         )
-    errors, namings = [], {}
-    for (name, result), spelling in zip(by_class.items(), spellings, strict=True):
-        namings[name] = own = (
-            naming if naming.contrast is None else replace(naming, contrast=[spelling])
+
+    def score(name: str, rescale: bool | None) -> None:
+        spelling, result = spellings[list(by_class).index(name)], by_class[name]
+        own = naming if naming.contrast is None else replace(naming, contrast=[spelling])
+        siblings = tuple(one for one in by_class.values() if one is not result)
+        result.unannounced.clear()
+        add_validation(
+            adata, Reference(reference, result, siblings), own, rescale, times, spellings
         )
+
+    errors = []
+    for name, result in by_class.items():
         try:
-            add_validation(adata, Reference(reference, result), own, rescale, times, spellings)
+            score(name, rescale)
         except InputError as error:
             errors.append(error)
             findings, result.validation = Findings(), None
@@ -111,14 +118,6 @@ def _validate_classes(
     if len(errors) == len(by_class):
         raise errors[0]
     # The classes' probabilities are joined, so they need one scale. Another mix shows in only some.
-    if len({one.validation.rescaled for one in by_class.values() if one.validation}) > 1:
-        again = {
-            name: one
-            for name, one in by_class.items()
-            if one.validation and one.validation.rescaled
-        }
-        for name, result in again.items():
-            result.unannounced.clear()
-            add_validation(
-                adata, Reference(reference, result), namings[name], False, times, spellings
-            )
+    scales = {name: one.validation.rescaled for name, one in by_class.items() if one.validation}
+    for name in (name for name in scales if scales[name] and not all(scales.values())):
+        score(name, False)

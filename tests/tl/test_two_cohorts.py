@@ -139,3 +139,48 @@ def test_other_class_names_are_told_and_the_advice_works():
     assert so.tl.validate(second, first, contrast=names)["accuracy"][0] > 0.9
     with pytest.warns(UserWarning, match="24 samples of 'omicron'"):
         so.tl.validate(with_classes(1, ["alpha", "beta", "gamma", "omicron"]), first)
+
+
+def is_rescaled(new, reference):
+    return set(so.tl.validate(new, reference).query("method == 'ssgl'")["rescaled"])
+
+
+def test_another_mix_is_kept_with_few_candidates_and_another_platform_is_not():
+    first, second = fitted(with_cases(0, 30)[:, :4].copy()), with_cases(10, 85)
+    with pytest.warns(UserWarning, match="with 4 probes another scale can look the same"):
+        assert is_rescaled(second, first) == {False}
+    second = with_cases(10, 30)
+    second.X = second.X + 2
+    assert is_rescaled(second, first) == {True}
+
+
+def test_a_narrower_range_of_a_continuous_response_is_not_stretched():
+    second = cohort(1, 300)
+    second = second[abs(second.obs["y"] - 28) < 1.5].copy()
+    assert score(second, fitted(cohort(0))) < 0.4
+
+
+def test_all_classes_keep_another_mix():
+    first, second = (with_classes(seed, ["alpha", "beta", "gamma"]) for seed in (0, 1))
+    for adata in (first, second):
+        adata.X[:, 10:] += 2 * np.random.default_rng(0).normal(size=(3, 30))[np.arange(96) % 3]
+    second = second[(second.obs["y"] == "alpha") | (np.arange(96) < 12)].copy()
+    assert is_rescaled(second, fitted(first)) == {False}
+
+
+def test_a_cohort_of_one_known_batch_is_not_corrected_twice():
+    first, second, effect = cohort(0), cohort(1), np.random.default_rng(0).normal(1, 1, 40)
+    first.obs["batch"], second.obs["batch"] = ["a", "b"] * 40, "b"
+    first.X[1::2] += effect
+    second.X += effect
+    assert score(second, fitted(first, covariates="batch")) < 0.6
+    assert score(second, first, without="batch") < 0.6
+
+
+def test_weeks_in_place_of_months_are_named():
+    first, second = cohort(0), cohort(1)
+    for adata, unit in ((first, 1), (second, 4.35)):
+        months = np.random.default_rng(int(unit)).exponential(np.exp(11 - adata.X[:, 3]))
+        adata.obs = adata.obs.assign(time=unit * months, dead=np.arange(80) % 4 > 0)
+    with pytest.warns(UserWarning, match="The response 'time' averages"):
+        score(second, fitted(first, "time", event="dead"))

@@ -137,12 +137,13 @@ rescaling:
   choice: "{{ 'each gene gets its training mean and standard deviation' if rescaled else 'the values are taken as they are' }}"
   evidence: >-
     {% if not rescaled %}the cohorts seem to be measured alike and to differ in their mix of cases, which rescaling would erase
+    {%- if n_probes is defined %}, but with {{ n_probes | counted("probe") }} another scale can look the same{% endif %}
     {%- else %}cohorts are seldom measured alike
     {%- if n is defined %}, but {{ n }} samples give only rough means and spreads
     {%- elif now is defined %}, but {{ now | format_as(".0%") }} are positive here and {{ then | format_as(".0%") }} in
     training, so the probabilities, the error and even the AUC may suffer{% endif %}{% endif %}
   remedy: >-
-    {% if rescaled %}set rescale to false if both were normalized alike (true confirms it){% else %}set rescale to true{% endif %}
+    {% if rescaled %}set rescale to false if both were normalized alike (true confirms it){%- else %}set rescale to true if they were not normalized alike (false confirms it){% endif %}
 
 response_rescaled:
   text: The response {{ name }} is a gene, and was rescaled too.
