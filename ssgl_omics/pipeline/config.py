@@ -154,6 +154,11 @@ def _dataset(settings: dict[str, Any], where: str, all_exist: bool) -> Dataset:
                 f"The validation of {where} names one response, but there are several. Give them "
                 "the same names in both cohorts, or make a data set of each."
             )
+        if cohort.get("times") and not settings["event"]:
+            raise InputError(
+                f"The validation of {where} has times, which are for survival, but there is no "
+                "event. Name the event column, or remove the times."
+            )
         settings["validation"] = _with_checked_paths(cohort, all_exist, "validation ")
     _check_combinations(settings, where)
     settings["silence"] = sorted(as_list(settings["silence"]))

@@ -21,6 +21,12 @@ RESULT_FILES = {
     "comparison": "comparison.tsv",
     "enrichment": "enrichment.tsv",
     "validation": "validation.tsv",
+    "validation_auc": "validation_auc.tsv",
+    "validation_calibration": "validation_calibration.tsv",
+    "panel": "panel.tsv",
+    "panel_sizes": "panel_sizes.tsv",
+    "formula": "formula.tsv",
+    "calculator": "calculator.xlsx",
     "result": "result.h5ad",
     "report": "report.html",
 }

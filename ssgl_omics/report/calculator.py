@@ -28,7 +28,7 @@ _HEADING = {"font": _BOLD, "fill": PatternFill("solid", fgColor="E7E6E6")}
 _INPUT = {"fill": PatternFill("solid", fgColor="FFF2CC"), "border": Border(*[Side("thin")] * 4)}
 _LEFT = Alignment(horizontal="left", vertical="top")
 _WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True)
-_WIDTHS = {"A": 24, "B": 20, "C": 14, "D": 13, "E": 10, "F": 36, "G": 32}
+_WIDTHS = {"A": 24, "B": 20, "C": 17, "D": 13, "E": 10, "F": 36, "G": 29}
 _COLUMNS = ["term", "gene", "value", "contribution", "unit", "class"]
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _STATUS = "Calculator!$C$6"  # The results are numbers only while this cell starts with "Complete".
@@ -60,7 +60,7 @@ def write_calculator(adata: AnnData, path: str | PathLike[str], *, key: str = "s
     None
     """
     table, verdict = get.formula(adata, key=key), decide(adata, key)
-    if not offers_panel(verdict):
+    if verdict.best and not verdict.predicts:
         return write_notice(path, say("formula.no_signal", verdict))
     facts = next(iter(table.attrs.values())) if verdict.classes else table.attrs
     table = table.reindex(columns=_COLUMNS).fillna({"class": ""})
@@ -85,12 +85,6 @@ def write_calculator(adata: AnnData, path: str | PathLike[str], *, key: str = "s
     for letter in _WIDTHS:
         steps.column_dimensions[letter].width = 44 if letter == "E" else 20
     return _save(book, path)
-
-
-def offers_panel(verdict: Verdict) -> bool:
-    """Return False if the methods were compared, and none beat the baseline."""
-    predictions = [part.prediction for part in verdict.parts]
-    return verdict.beats_baseline or any(not one or one.winners for one in predictions)
 
 
 def write_notice(path: str | PathLike[str], reason: str) -> None:
@@ -196,7 +190,7 @@ def _book(title: str, *paragraphs: str) -> Any:
         sheet.column_dimensions[letter].width = width
     _put(sheet, 1, [title], font=Font(name="Calibri", size=15, bold=True))
     for row, text in enumerate(paragraphs, 2):
-        _put(sheet, row, [text], alignment=_WRAPPED)
+        _put(sheet, row, [text], alignment=_WRAPPED, number_format="General")
         sheet.merge_cells(f"A{row}:G{row}")
         # A merged cell does not grow with its text.
         sheet.row_dimensions[row].height = 15 * (len(text) // sum(_WIDTHS.values()) + 1) + 6

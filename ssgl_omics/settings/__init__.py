@@ -36,6 +36,7 @@ COHORT_KEYS = {
     **{key: KEYS[key].values for key in ("event", "contrast")},
     "response": values.NAME,
     "rescale": values.SWITCH,
+    "times": values.TIMES,
     "without": values.NAMES,
 }
 

@@ -34,6 +34,12 @@ _TEXT = {"type": "string", "minLength": 1}
 SWITCH = Values("true or false", {"type": "boolean"})
 SHARE = Values("a share from 0 to 1, such as 0.5", {"type": "number", "minimum": 0, "maximum": 1})
 POSITIVE = Values("a number above 0", {"type": ["number", "null"], "exclusiveMinimum": 0})
+TIMES = POSITIVE.called(
+    "a time above 0 in the response's unit, or a list of such times",
+    type=["number", "array", "null"],
+    minItems=1,
+    items={"type": "number", "exclusiveMinimum": 0},
+)
 NAME = Values("one name", {"type": ["string", "null"]})
 NAMES = Values("a name, or a list of names", {"type": ["string", "array", "null"], "items": _TEXT})
 FILE = Values("the path of a file", {"type": ["string", "null"], "minLength": 1}, is_file=True)

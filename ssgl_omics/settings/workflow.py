@@ -142,12 +142,18 @@ class Scoring(Topic):
         "Sample the posterior too, for each gene's probability, credible sets and the background",
         also=Stage.COMPARE,
     )
+    panel: int = setting(
+        15,
+        values.whole_from(0).called("a whole number of genes, such as 15, or 0 for no panel"),
+        "The most genes in the panel, which gets a formula and a calculator; 0 for none",
+        also=Stage.COMPARE,
+    )
     validation: Mapping[str, Any] | None = setting(
         None,
         values.COHORT,
-        "A second cohort to score the models on, with its own keys of Data, and `rescale` and "
-        "`without` as in `tl.validate`. `response`, `event` and `contrast` are needed only where "
-        "it names them otherwise",
+        "A second cohort to score the models on, with its own keys of Data, and `rescale`, "
+        "`times` and `without` as in `tl.validate`. `response`, `event` and `contrast` are needed "
+        "only where it names them otherwise",
         example={"expression": "cohort2.tsv", "samples": "cohort2_samples.tsv"},
         also=Stage.ENRICH,
     )

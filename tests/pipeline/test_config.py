@@ -111,3 +111,24 @@ def test_any_name_becomes_one_plain_folder():
     for _ in range(500):
         name = "".join(rng.choices("a.-/\\ $;{}'\n\0~é", k=rng.randint(1, 5)))
         assert re.fullmatch(r"\w[\w.-]*", folder_name(name))
+
+
+@pytest.mark.parametrize("size", [-1, 2.5, True, "many", [5]])
+def test_a_panel_size_must_be_a_whole_number(size):
+    with pytest.raises(InputError, match=r"panel is .*whole number of genes.*or 0 for no panel"):
+        datasets({**OWN, "panel": size})
+
+
+def test_the_times_of_a_validation_are_positive_and_for_survival():
+    def times(given, **more):
+        cohort = {"expression": "mine.tsv.gz", "times": given}
+        return datasets({**OWN, "validation": cohort, **more})["mine"].settings["validation"][
+            "times"
+        ]
+
+    assert (times(["1", "2.5"], event="dead"), times("5", event="dead")) == ([1, 2.5], 5)
+    for wrong in (0, [], [1, -1], "5 years"):
+        with pytest.raises(InputError, match="a time above 0"):
+            times(wrong, event="dead")
+    with pytest.raises(InputError, match="for survival, but there is no event"):
+        times(5)

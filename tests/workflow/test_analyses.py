@@ -10,6 +10,7 @@ from pathlib import Path
 
 import anndata
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 import yaml
@@ -26,7 +27,28 @@ DATASETS = {
         "covariates": "sex",
         "fold_by": "donor",
     },
-    "survival": {**STUDY, "response": "months", "event": "status", "pathways": "sets.gmt"},
+    "survival": {
+        **STUDY,
+        "response": "months",
+        "event": "status",
+        "pathways": "sets.gmt",
+        "panel": 2,
+    },
+    "validated": {
+        **STUDY,
+        "response": "months",
+        "event": "status",
+        "covariates": "sex",
+        "n_top": 20,
+        "stability": 0,
+        "panel": 0,
+        "validation": {
+            "expression": "study2.tsv",
+            "samples": "clinic2.tsv",
+            "times": [0.5, 2],
+            "without": "sex",
+        },
+    },
     "table": {
         "expression": "unlogged.csv",
         "response": "7",
@@ -82,6 +104,10 @@ def write_tables(folder):
         "status": rng.choice(["dead", "alive"], 60, p=[0.8, 0.2]),
     }
     pd.DataFrame(clinic).rename_axis("sample").to_csv(folder / "clinic.tsv", sep="\t")
+    second = pd.DataFrame(clinic).drop(columns=["sex", "donor"]).add_prefix("new_", axis=0)
+    second.rename_axis("sample").to_csv(folder / "clinic2.tsv", sep="\t")
+    remeasured = values + rng.normal(0, 0.3, values.shape)
+    remeasured.T.add_prefix("new_").to_csv(folder / "study2.tsv", sep="\t")
     table = (2 ** (values + 8)).assign(age=np.arange(60) - 30, batch=np.arange(60) % 3)
     table.rename_axis("sample").to_csv(folder / "unlogged.csv")
     sets = (f"set{j}\t\tG{j}\tG{j + 1}\tG{j + 2}\n" for j in range(0, 36, 3))
@@ -114,10 +140,14 @@ def result(outdir):
     return lambda name: anndata.read_h5ad(next(outdir.glob(f"{name}/*/result.h5ad")))
 
 
-def test_the_tables_keep_their_released_columns(outdir):
-    for file, columns in json.loads((RELEASED / "columns.json").read_text())["workflow"].items():
+@pytest.mark.parametrize("release", ["columns.json", "2-columns.json"])
+def test_the_tables_keep_their_released_columns(outdir, release):
+    for file, columns in json.loads((RELEASED / release).read_text())["workflow"].items():
         alike = file.replace("study/y/", "table/7/").replace("study/status/", "classes/grade/")
-        assert set(columns) <= set(pd.read_csv(outdir / alike, sep="\t")), file
+        found = set(pd.read_csv(outdir / alike, sep="\t"))
+        if file == "study/y/selected.tsv":  # The column probability needs the posterior.
+            found |= set(pd.read_csv(outdir / "fetched/TARGET/selected.tsv", sep="\t"))
+        assert set(columns) <= found, file
 
 
 def test_a_released_config_is_understood(pending, tmp_path):
@@ -137,6 +167,22 @@ def test_survival_by_gene_sets(result):
     best = so.get.selected(adata).iloc[0]
     assert (best["probe"], best["leading_genes"]) == ("set0", "G2")
     assert "circular" in adata.uns["ssgl_workflow"]["enrichment_skipped"]
+
+
+def test_the_panel_has_the_size_asked_for_or_says_why_there_is_none(outdir):
+    sizes = pd.read_csv(outdir / "survival/months/panel_sizes.tsv", sep="\t")
+    assert list(sizes["size"]) == [1, 2]
+    for folder, reason in {"validated/months": "panel: 0", "table/7": "posterior"}.items():
+        book = openpyxl.load_workbook(outdir / folder / "calculator.xlsx")
+        assert reason in book.active["A2"].value
+        for name in ("panel", "panel_sizes", "formula"):
+            assert pd.read_csv(outdir / folder / f"{name}.tsv", sep="\t").empty
+
+
+def test_a_second_cohort_without_a_covariate_is_scored_at_the_times_asked_for(outdir):
+    for name in ("validation_auc", "validation_calibration"):
+        table = pd.read_csv(outdir / f"validated/months/{name}.tsv", sep="\t")
+        assert set(table["time"]) == {0.5, 2}
 
 
 def test_sample_columns_escape_the_transform(result):

@@ -23,7 +23,7 @@ def test_three_classes_are_one_response_with_one_folder(snakemake, write_study, 
     folder = tmp_path / "results" / "study" / "kind"
     selected = pd.read_csv(folder / "selected.tsv", sep="\t")
     assert selected.groupby("class")["gene"].first().to_dict() == {"A": "G0", "B": "G1", "C": "G2"}
-    for name in ("enrichment.tsv", "probabilities.tsv", "../../edges.tsv"):
+    for name in ("enrichment.tsv", "probabilities.tsv", "formula.tsv", "../../edges.tsv"):
         assert set(pd.read_csv(folder / name, sep="\t")["class"]) == {"A", "B", "C"}
     assert pd.read_csv(folder / "validation.tsv", sep="\t")["accuracy"][0] > 0.9
     confusion = pd.read_csv(folder / "confusion.tsv", sep="\t")

@@ -5,6 +5,7 @@ import os
 from contextlib import contextmanager
 
 import anndata
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -34,7 +35,9 @@ def ssgl_filters():
 """
 ARGUMENTS = ("--configfile", "config.yaml")
 TABLES = ("selected", "probabilities", "credible_sets", "comparison", "enrichment")
-FILES = {"result.h5ad", "report.html", *(f"{n}.tsv" for n in (*TABLES, "validation", "confusion"))}
+TABLES += ("confusion", "validation", "validation_auc", "validation_calibration")
+TABLES += ("panel", "panel_sizes", "formula")
+FILES = {"result.h5ad", "report.html", "calculator.xlsx", *(f"{name}.tsv" for name in TABLES)}
 FROM_FIT = {"fit", "compare", "assess", "enrich", "report_batch"}
 FROM_FILTER = FROM_FIT | {"filter_probes", "spline_groups"}
 
@@ -104,6 +107,9 @@ def test_the_tables_equal_those_of_the_python_functions(project, signal):
         "comparison": so.get.comparison(adata),
         "probabilities": so.get.probabilities(adata),
         "credible_sets": so.get.credible_sets(adata),
+        "panel": so.get.selected(adata, method="panel"),
+        "panel_sizes": so.get.panel_sizes(adata),
+        "formula": so.get.formula(adata),
     }.items():
         expected = expected.mask(expected == "")
         pd.testing.assert_frame_equal(table(signal, name), expected, check_dtype=False)
@@ -112,6 +118,15 @@ def test_the_tables_equal_those_of_the_python_functions(project, signal):
 def test_an_empty_selection_without_annotations_leaves_empty_tables(noise):
     assert table(noise, "selected").query("method == 'ssgl'").empty
     assert table(noise, "enrichment").empty
+
+
+def test_a_panel_is_offered_only_where_a_method_beats_the_baseline(signal, noise):
+    offered, refused = (openpyxl.load_workbook(at / "calculator.xlsx") for at in (signal, noise))
+    assert {"G0", "G1", "G2"} <= {cell.value for cell in offered.active["A"]}
+    assert "no method predicted" in refused.active["A2"].value
+    for name in ("panel", "formula"):
+        assert table(noise, name).empty
+        assert set(table(noise, name)) <= set(table(signal, name))
 
 
 def test_the_result_holds_the_matrix_the_settings_and_the_versions(signal):
@@ -143,6 +158,7 @@ def test_notes_reach_the_logs_and_the_result(project, noise):
         ("enricher_options={min_size: 5}", {"enrich", "report_batch"}),
         ("stability=5", {"assess", "enrich", "report_batch"}),
         ("posterior=false", FROM_FIT - {"fit"}),
+        ("panel=5", FROM_FIT - {"fit"}),
         ("lambda1=2", FROM_FIT),
         ("df=[2,3]", FROM_FIT | {"spline_groups"}),
         ("n_top=20", FROM_FILTER),

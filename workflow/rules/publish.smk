@@ -62,7 +62,7 @@ else:
             fi
             rm -f "$to/failed.txt"
             ln "$from/result.h5ad" "$to" 2>/dev/null || cp "$from/result.h5ad" "$to"
-            cp "$from"/*.tsv "$from/report.html" "$to"
+            cp "$from"/*.tsv "$from"/*.xlsx "$from/report.html" "$to"
             cp "$from/summary.json" {output.summary:q}
             cp {input.record:q} {output.record:q}
             """

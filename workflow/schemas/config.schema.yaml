@@ -240,8 +240,10 @@ properties:
     default: false}
   posterior: {title: 'Sample the posterior too, for each gene''s probability, credible sets and the background',
     description: true or false, type: boolean, default: true}
+  panel: {title: 'The most genes in the panel, which gets a formula and a calculator; 0 for none', description: 'a
+      whole number of genes, such as 15, or 0 for no panel', type: integer, minimum: 0, default: 15}
   validation:
-    title: A second cohort to score the models on, with its own keys of Data, and rescale and without
+    title: A second cohort to score the models on, with its own keys of Data, and rescale, times and without
       as in tl.validate. response, event and contrast are needed only where it names them otherwise
     description: a mapping with the second cohort's expression, samples and probes
     type: [object, 'null']

@@ -14,9 +14,10 @@ from ssgl_omics.pipeline.steps import states
 
 def compare(job: Job) -> None:
     curves = PrebuiltCurves.load(job.inputs["groups"])
+    wanted = {key: job.settings[key] for key in ("posterior", "panel")}
 
     def work(adata: AnnData, _: str) -> None:
-        so.tl.compare(adata, posterior=job.settings["posterior"], curves=curves, n_jobs=job.threads)
+        so.tl.compare(adata, **wanted, curves=curves, n_jobs=job.threads)
 
     states.advance(job, work)
 

@@ -18,7 +18,7 @@ from ssgl_omics.pipeline.steps.prepare import second_cohort
 from ssgl_omics.settings import Settings
 
 _ENRICH_KEYS = ("ontology", "annotations", "organism", "enricher", "go_url", "cache")
-_VALIDATION_KEYS = ("rescale", "response", "event", "contrast", "without")
+_VALIDATION_KEYS = ("rescale", "response", "event", "contrast", "times", "without")
 _SET_BY_THE_CONFIG = {"gene_sets", "ontology", "organism"}
 
 
