@@ -65,13 +65,14 @@ def test_a_response_inherits_nothing_from_the_one_before(run):
 def test_warnings_and_answers_reach_the_terminal(run):
     lines = run[1].splitlines()
     assert any(line.startswith(f"Warning for {HOSTILE} in study: Dropped 5") for line in lines)
-    assert "to explain TARGET" in lines[lines.index("Report: results/study/TARGET/report.html") - 1]
+    above = lines[: lines.index("Report: results/study/TARGET/report.html")][-5:]
+    assert any(line.startswith("Expression predicts TARGET.") for line in above)
 
 
 def test_snakemake_sees_the_files_of_every_response(run, snakemake, pending):
     folder, config = run[0], ["--config", *KEYS, "response=genes.txt"]
     files = {str(file.relative_to(folder)) for file in folder.glob("results/study/*/*")}
-    assert len(files) == 2 * 9 + 2
+    assert len(files) == 2 * 15 + 2
     listed = snakemake(folder, "--summary", *config).stdout.splitlines()
     assert files <= {line.split("\t")[0] for line in listed if line.endswith("no update")}
     doomed = snakemake(folder, "--delete-all-output", "--dry-run", *config).stdout

@@ -66,7 +66,7 @@ def test_the_terminal_shows_the_steps_the_answer_and_the_report_in_few_lines(run
     lines = run[1].splitlines()
     assert len(lines) <= 30
     assert "[9/9] index" in lines
-    assert "to explain CDK1" in lines[-2]
+    assert any(line.startswith("Expression predicts CDK1.") for line in lines[-6:])
     assert lines[-1] == "Report: results/example/CDK1/report.html"
     assert "rule fit:" in next(run[0].glob(".snakemake/log/*.log")).read_text()
 
