@@ -11,6 +11,7 @@ from ssgl_omics.pl._arguments import (
     check_family,
     held_out_by,
     held_out_score,
+    nothing_selected,
     vocabulary,
     without_genes,
 )
@@ -55,8 +56,9 @@ def predictions(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> F
     lines = [
         held_out_score(adata, method, key),
         f"{words.error.capitalize()} {number(errors.loc[method, 'cv_error'])}",
-        *without_genes(results.load(adata, key), method),
     ]
+    if without_genes(results.load(adata, key), method):
+        lines.append(nothing_selected(adata, method, key))
     return draw_predictions(words, table, method, titled(method, "held-out predictions"), lines)
 
 

@@ -114,8 +114,9 @@ def _draw_auc(table: pd.DataFrame, words: Vocabulary, names: dict[str, str]) -> 
         axes.vlines(places, *_limits(rows, "auc"), color=colour, lw=1)
         (marks,) = axes.plot(places, rows["auc"], "o", color=colour, markersize=4)
         entries.append((marks, names[method]))
+    at_risk = table.groupby("time")["n_at_risk"].first()  # A late AUC may rest on very few.
     axes.axhline(0.5, color=FAINT, ls="--", lw=0.9, zorder=0)
-    axes.set_xticks(range(len(times)), [f"{time:g}" for time in times])
+    axes.set_xticks(range(len(times)), [f"{time:g}\n{at_risk[time]:,} at risk" for time in times])
     axes.set(
         xlabel=shorten(words.response, 40), ylabel="AUC for an event by then, with 95% interval"
     )

@@ -340,7 +340,7 @@ def _prediction(result: Result, baseline: str) -> PredictionVerdict:
         at_limit=[row["method"] for row in behind if _at_limit(result.fit(row["method"]))],
         lowest_errors={name: row["cv_error"] for name, row in _by_method(ranked).items()},
         duels=[
-            row | {"clear": abs(row["difference"]) > _margin(row, "difference")}
+            row | {"is_clear": abs(row["difference"]) > _margin(row, "difference")}
             for row in _rows(table[table["method"] == LEAD.name])
         ],
     )

@@ -115,7 +115,7 @@ class PredictionVerdict:
     `winners` are the methods that clearly beat the baseline. Every other method counts by its
     better rule, and is either clearly `behind` the best or `level` with it. Those `at_limit` are
     behind, but took the weakest penalty that was tried. `lowest_errors` are by method. `duels` are
-    SSGL's rows, one for each rule, with whether their difference from the group lasso is `clear`.
+    SSGL's rows, one for each rule, with whether their difference from the group lasso `is_clear`.
     """
 
     best: Row

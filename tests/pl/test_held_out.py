@@ -37,7 +37,7 @@ def test_roc_curves_are_scikit_learns(fitted):
     figure, table = so.pl.roc(fitted, key="binomial"), so.get.held_out(fitted, key="binomial")
     assert table.covariates.nunique() <= 6, "this curve is the one that tests ties"
     drawn = zip(figure.axes[0].lines[1:], legend(figure), strict=True)
-    methods = ["ssgl", "group_lasso", "posterior", "lasso", "covariates"]
+    methods = ["ssgl", "group_lasso", "posterior", "lasso", "panel", "ensemble", "covariates"]
     for method, (line, name) in zip(methods, drawn, strict=True):
         expected = metrics.roc_curve(table.observed, table[method], drop_intermediate=False)
         np.testing.assert_allclose(line.get_data(), expected[:2])
@@ -87,7 +87,7 @@ def test_counts_are_drawn_with_their_deviance(fitted):
     table = so.get.held_out(fitted, key="poisson")
     np.testing.assert_allclose(axes.lines[0].get_data(), [fitted.obs.reads, table.ssgl])
     deviance = metrics.mean_poisson_deviance(fitted.obs.reads, table.ssgl)
-    assert axes.texts[0].get_text() == f"Deviance {deviance:#.3g}"
+    assert axes.texts[0].get_text().endswith(f"\nDeviance {deviance:#.3g}")
 
 
 @pytest.mark.parametrize(

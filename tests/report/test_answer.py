@@ -270,15 +270,25 @@ def test_the_opening_is_short_and_its_figure_is_the_share_of_variance(complete):
 @pytest.mark.parametrize(
     ("error", "sentence"),
     [
-        (0.8, ") is itself the best model."),
+        (0.8, "reaches 80% on held-out samples, and no other model predicts better."),
         (1.16, "reaches 71% on held-out samples, a tie with the best model's 75%."),
-        (1.24, "reaches 69% on held-out samples, clearly below the best model's 75%."),
-        (3.92, "75%, and is not clearly better than using no genes."),
+        (1.24, "reaches 69% on held-out samples, below the best model's 75% by more than chance."),
+        (3.92, "and there it does not clearly beat using no genes."),
     ],
 )
 def test_the_panel_is_set_against_the_best_model(complete, error, sentence):
     errors = {"posterior": 1, "ssgl": 2, "group_lasso": 2, "lasso": 2, "mean": 4}
     assert sentence in so.get.summary(with_errors(complete, panel=error, **errors))
+
+
+@pytest.mark.parametrize(
+    ("gap", "sentence"), [(0.19, "lasso tie"), (0.21, "clearly worse"), (-0.21, "clearly better")]
+)
+def test_ssgl_and_the_group_lasso_tie_within_two_standard_errors(complete, gap, sentence):
+    adata = complete.copy()
+    adata.uns["ssgl"]["comparison"]["table"][["difference", "difference_se"]] = gap, 0.1
+    verdict = decide(adata)
+    assert sentence in wording.say("details.duel", verdict.prediction.duels[0], verdict.words)
 
 
 def test_no_panel_is_offered_where_nothing_beats_the_baseline(complete):

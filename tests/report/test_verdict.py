@@ -86,6 +86,6 @@ def test_a_warning_opens_the_report_unless_it_is_silenced(complete, tmp_path, mo
     write_report(adata, tmp_path / "report.html")
     assert str(findings[0]) in sections(tmp_path / "report.html")["doubts"]
     assert "<q>" not in (tmp_path / "report.html").read_text("utf-8")
-    assert summarize(adata)["warnings"][0] == str(findings[0])
+    assert summarize(adata)["warnings"][0] == f"{findings[0]} [class_spelling]"
     monkeypatch.setattr(finding, "silenced", ["class_spelling"])
-    assert str(findings[0]) not in summarize(adata)["warnings"]
+    assert "class_spelling" not in " ".join(summarize(adata)["warnings"])

@@ -5,7 +5,7 @@ from typing import Any
 from anndata import AnnData
 
 from ssgl_omics import get
-from ssgl_omics.findings import NOTE
+from ssgl_omics.findings import NOTE, finding
 from ssgl_omics.verdict.deciding import decide
 from ssgl_omics.verdict.wording import opening
 
@@ -25,11 +25,14 @@ def summarize(adata: AnnData) -> dict[str, Any]:
         verdict.best or {},
         verdict.panel if verdict.panel and verdict.panel.offered else None,
     )
-    told = [one for one in verdict.findings if one.is_warning or one.severity == NOTE]
+    heard = [one for one in verdict.findings if one.code not in finding.silenced]
+    told = [one for one in heard if one.is_warning or one.severity == NOTE]
     return {
         "answer": "\n".join(opening(verdict)[:-1]),
         "named": list(dict.fromkeys(one.name for part in verdict.parts for one in part.named)),
-        "warnings": [str(one) for one in sorted(told, key=lambda one: not one.is_warning)],
+        "warnings": [
+            f"{one} [{one.code}]" for one in sorted(told, key=lambda one: not one.is_warning)
+        ],
         "family": "multinomial" if verdict.classes else verdict.words.family.family,
         "n_samples": verdict.n_samples,
         "n_selected": sum(one.n_core + one.n_supporting for one in selections),
