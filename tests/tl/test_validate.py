@@ -76,7 +76,8 @@ def test_another_platform_gives_the_same_and_the_report_says_it(fitted, name, tm
     other.var_names = new.var_names  # the same ids for other genes
     for one in (other, by_symbol):
         pd.testing.assert_frame_equal(scores(one, adata), expected)
-    adata.write_h5ad(tmp_path / "result.h5ad")
+    with ad.settings.override(allow_write_nullable_strings=True):
+        adata.write_h5ad(tmp_path / "result.h5ad")
     write_report(ad.read_h5ad(tmp_path / "result.h5ad"), tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "In a second cohort of 120 samples" in page

@@ -76,7 +76,8 @@ def test_both_scales_are_scored_whatever_rescale_is(name):
 def test_survival_is_calibrated_as_predict_gives_it(tmp_path):
     new, adata = cohort(1, shift=0.4), fitted("time")
     so.tl.validate(new, adata)
-    adata.write_h5ad(tmp_path / "result.h5ad")
+    with ad.settings.override(allow_write_nullable_strings=True):
+        adata.write_h5ad(tmp_path / "result.h5ad")
     adata = ad.read_h5ad(tmp_path / "result.h5ad")
     assert so.get.validation(adata, "auc").query("method == 'panel'")["time"].tolist() == [1, 2, 5]
     table, own = so.get.validation(adata, "calibration"), predicted(new, adata, times=2)
@@ -138,5 +139,6 @@ def test_times_are_only_for_survival_and_only_those_that_the_cohort_reaches(tmp_
     new.obs["time"] /= 30
     with pytest.warns(UserWarning, match="Check that its unit"):
         so.tl.validate(new, adata)
-    adata.write_h5ad(tmp_path / "result.h5ad")
+    with ad.settings.override(allow_write_nullable_strings=True):
+        adata.write_h5ad(tmp_path / "result.h5ad")
     assert so.get.validation(ad.read_h5ad(tmp_path / "result.h5ad"), "auc").empty
