@@ -81,7 +81,8 @@ def test_another_platform_gives_the_same_and_the_report_says_it(fitted, name, tm
     write_report(ad.read_h5ad(tmp_path / "result.h5ad"), tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert "In a second cohort of 120 samples" in page
-    assert "): clearly better than" in page
+    assert "Expression predicts" in page
+    assert "no clear gain" not in page
     assert "0 were found by id and 40 by gene" in page
 
 
