@@ -6,6 +6,7 @@ import os
 import cohorts
 import common
 import contest
+import donors
 import families
 import real_data
 import selection
@@ -16,6 +17,8 @@ PARTS = {
     "tasks": contest.by_task,
     "planted": contest.planted,
     "planted_errors": contest.planted_errors,
+    "donor_nulls": donors.null_responses,
+    "donors_planted": donors.planted,
     "seeds": contest.seeds,
     "simulations": selection.simulated,
     "posterior_simulations": selection.posterior,

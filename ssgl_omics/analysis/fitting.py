@@ -73,14 +73,15 @@ def add_fit(parts: Parts, method: Method, n_jobs: int | None) -> list[Any]:
 def _record(result: Result, study: Study, method: Method, model: Any) -> Findings:
     study = study if method.grouped else replace(study, sets=None)
     predictor, outcome, findings = model.predictor_, study.task.outcome, Findings()
+    residuals = outcome.working_residuals(predictor.predict(predictor.matrix_of(study.task.X)))
+    predictor = predictor.for_new_donors(study.task.X)
     inputs = predictor.filled(predictor.matrix_of(study.task.X))
-    linear = predictor.predict(inputs)
     norms = model.norms_ if Gives.LIST in method.gives else pd.Series(dtype=float)
     result.fits[method.name] = fit = MethodFit(
         predictor=predictor.to_arrays(),
         inputs=inputs,
-        fitted=outcome.prediction(linear + outcome.offset),
-        residuals=outcome.working_residuals(linear),
+        fitted=outcome.prediction(predictor.predict(inputs) + outcome.offset),
+        residuals=residuals,
         selected=study.label_table(list(norms.index)),
         covariates=_covariate_table(predictor),
         constant_probes=list(getattr(model, "dropped_", [])),

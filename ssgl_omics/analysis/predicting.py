@@ -14,7 +14,7 @@ from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.models import new_samples
 from ssgl_omics.pp.history import transform_of, transforms
 from ssgl_omics.pp.survey import Survey, some_of
-from ssgl_omics.study.alignment import BY_GENE, MISSING, Aligned, align
+from ssgl_omics.study.alignment import BY_GENE, MISSING, Aligned, align, donor_means
 from ssgl_omics.study.reference import Reference
 
 _RISK_GROUPS = pd.Index(["Lower risk", "Higher risk"], dtype=object)
@@ -40,6 +40,7 @@ def predict_columns(
     known = known.iloc[some_of(len(known), new_samples.MOST_COMPARED)]
     wanted = list(dict.fromkeys([*probes, *known.index]))
     aligned = align(adata, reference, wanted, layer, without, findings)
+    aligned, _ = donor_means(aligned, adata, reference, findings)
     _check_probes(adata, reference, method, aligned, findings)
     known = known[aligned.matches.loc[known.index, "by"] != MISSING]
     new = aligned.values[known.index].to_numpy()

@@ -8,6 +8,7 @@ from ssgl_omics.design.inputs import Inputs
 from ssgl_omics.design.terms import Terms
 
 _NUMERIC = -2.0
+DONOR = "(donor)"  # This last column gives each donor an intercept, which no stored model keeps.
 
 
 class Covariates(Terms):
@@ -46,6 +47,12 @@ class Covariates(Terms):
                 known = np.isin(column, seen[seen[:, 0] == source, 1])
                 row[:] = np.where(known, column == level, share)
         return terms
+
+    def without_last(self) -> tuple[Self, np.ndarray]:
+        """Return the terms of all but the last column, and the mask of those among these terms."""
+        kept, seen = (one[0, :, 0] < self.columns.shape[1] - 1 for one in self.state.values())
+        state = {"terms": self.state["terms"][:, kept], "seen": self.state["seen"][:, seen]}
+        return type(self)([None], self.columns[:, :-1], state), kept
 
     def meanings(self) -> list[tuple[int, int]]:
         """Return each term's input column and, for a category, the code of its level."""

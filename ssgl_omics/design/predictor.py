@@ -3,7 +3,7 @@
 import json
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pandas as pd
@@ -119,6 +119,25 @@ class Predictor:
     def effect(self, label: Hashable, matrix: np.ndarray) -> np.ndarray:
         """One group's contribution; `matrix` has that group's own columns only."""
         return self.group(label).reading(np.arange(matrix.shape[1])[None, :]).effects(matrix.T)[0]
+
+    def for_new_donors(self, table: pd.DataFrame) -> Self:
+        """Return the model without any donors' intercepts. `table` has the training samples.
+
+        A covariate that belongs to the donor cannot be told from those intercepts, so the
+        covariates are fitted again to their joint effect.
+        """
+        if covariates.DONOR not in self.levels:
+            return self
+        free, values = self.parts[0], self.filled(self.matrix_of(table)).T
+        terms, kept = cast(covariates.Covariates, free.terms).without_last()
+        design = terms.expand(values)[0].T - free.center[:, kept]
+        weights = np.linalg.lstsq(design, free.effects(values)[0], rcond=None)[0]
+        parts = [Part(terms, free.center[:, kept], weights[None, :]), *self.parts[1:]]
+        levels = {name: own for name, own in self.levels.items() if name != covariates.DONOR}
+        known = self.inputs[:-1], self.positions[:-1], self.means[:-1], levels
+        return type(self)(
+            self.intercept, parts, *known, None if self.ranges is None else self.ranges[:-1]
+        )
 
     def to_arrays(self) -> dict[str, Any]:
         return {

@@ -38,6 +38,7 @@ class HeldOut:
     outcome: Outcome
     linear: dict[Key, np.ndarray]
     fold: np.ndarray
+    donors: np.ndarray | None
     findings: Findings = field(default_factory=Findings)
 
     @property
@@ -59,12 +60,12 @@ class HeldOut:
 
     def error(self, key: Key) -> tuple[float, float]:
         """The mean loss and its standard error."""
-        return mean_and_se(self.outcome.losses(self.linear[key]))
+        return mean_and_se(self.outcome.losses(self.linear[key]), self.donors)
 
     def difference(self, key: Key, other: Key) -> tuple[float, float]:
         """The mean of the paired difference in loss, and its standard error."""
         own, others = (self.outcome.losses(self.linear[name]) for name in (key, other))
-        return mean_and_se(own - others)
+        return mean_and_se(own - others, self.donors)
 
     def concordance(self, key: Key) -> float:
         """Over all pairs of samples, whichever folds they are in."""
@@ -114,7 +115,8 @@ def nested_cross_validation(
     answers = run_all(jobs, n_jobs, "Comparing")
     keys = max((linear[0] for linear, _ in answers), key=len)
     found = [
-        HeldOut(t.outcome, {key: np.empty(n) for key in keys}, np.zeros(n, int)) for t in tasks
+        HeldOut(t.outcome, {key: np.empty(n) for key in keys}, np.zeros(n, int), t.donors)
+        for t in tasks
     ]
     for number, ((train, test), (linear, findings)) in enumerate(zip(folds, answers, strict=True)):
         for held_out, own in zip(found, linear, strict=True):
@@ -158,6 +160,7 @@ def _predictors(task: Task, fits: Fits) -> dict[Key, Predictor]:
         if Gives.FORMULA in method.gives:
             predictors |= {(_SIZE, str(k)): one for k, one in enumerate(model.by_size_, 1)}
     baselines = fit_baselines(task.X[task.covariates], task.outcome)
+    predictors = {key: one.for_new_donors(task.X) for key, one in predictors.items()}
     return predictors | {(name, NO_RULE): predictor for name, predictor in baselines.items()}
 
 

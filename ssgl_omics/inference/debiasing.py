@@ -215,6 +215,8 @@ def infer(
     layout, groups = data.design(grouping.disjoint())
     matrix = data.inputs.values[predictor.positions].T
     residual = data.outcome.y - predictor.predict(matrix)
+    free = groups.x[: groups.starts[groups.n_free], : data.n]
+    residual -= free @ residual @ free / data.n  # A stored model lacks the donors' intercepts.
     effects = predictor.effects(matrix)
     effects[None] = data.outcome.y - residual - sum(effects.values())
     in_model = [g for g, label in enumerate(layout.labels) if label in effects]

@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.families import Outcome
 from ssgl_omics.inference.methods import PANEL_SIZE
@@ -18,7 +19,9 @@ from ssgl_omics.settings import Settings
 
 @dataclass(frozen=True)
 class Task:
-    """`X` has the probes, then the `covariates`. Samples of one of the `donors` share a fold.
+    """`X` has the probes, then the `covariates`, and last any column for the donors' intercepts.
+
+    Samples of one of the `donors` share a fold, and count as one in standard errors.
 
     A fit that `only_predicts` may skip the work that makes its other results precise. `genes`
     names the gene of each column, of which a panel takes one probe at most.
@@ -41,12 +44,16 @@ class Task:
         return replace(self, X=self.X.iloc[rows], outcome=self.outcome.samples(rows), donors=donors)
 
     @property
+    def unpenalized(self) -> list[str]:
+        return [*self.covariates, *([DONOR] if DONOR in self.X else [])]
+
+    @property
     def arguments(self) -> dict[str, Any]:
         """What every estimator takes."""
         return {
             "groups": self.groups,
             "family": self.outcome.family,
-            "unpenalized": self.covariates,
+            "unpenalized": self.unpenalized,
             "orthonormalizer": self.settings.orthonormalizer,
             "impute": True,
         }

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit, stdtrit
 
 from ssgl_omics.families import Outcome
+from ssgl_omics.models.rules import by_unit, standard_error
 
 _TAIL, Z = 0.025, 1.959964
 ENDS = ("", "_lower", "_upper")
@@ -14,8 +15,9 @@ ENDS = ("", "_lower", "_upper")
 AS_EXPORTED, RESCALED = "panel_as_exported", "panel_rescaled"
 
 
-def mean_and_se(values: np.ndarray) -> tuple[float, float]:
-    return float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values)))
+def mean_and_se(values: np.ndarray, units: np.ndarray | None) -> tuple[float, float]:
+    """Return the mean, and its standard error where the samples of one unit count as one."""
+    return float(values.mean()), float(standard_error(by_unit(values, units)))
 
 
 def validation_table(

@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import sparse
 from sklearn.utils.validation import check_array
 
+from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.design.inputs import encode
 from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.families import levels_of
@@ -41,7 +42,7 @@ def categories(X: pd.DataFrame, unpenalized: Sequence[int]) -> dict[int, list[st
         column = X.iloc[:, at].infer_objects()
         if not pd.api.types.is_numeric_dtype(column):
             levels[at] = levels_of(column)
-            if len(levels[at]) > max(len(X) * 0.6, 2):
+            if len(levels[at]) > max(len(X) * 0.6, 2) and column.name != DONOR:
                 raise InputError(
                     f"The covariate {column.name!r} has {len(levels[at])} categories in {len(X)} "
                     f"samples ({examples(levels[at], 3)}). If it holds numbers, make it numeric."

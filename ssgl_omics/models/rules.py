@@ -17,6 +17,17 @@ def standard_error(values: np.ndarray) -> np.ndarray:
     return np.std(values, axis=-1, ddof=min(1, n - 1)) / np.sqrt(n)
 
 
+def by_unit(losses: np.ndarray, units: np.ndarray | None) -> np.ndarray:
+    """Return a value for each sampling unit, such as a donor, in place of its samples' `losses`.
+
+    Over the last axis, these have the same mean, and their standard error is cluster-robust.
+    """
+    if units is None or len(np.unique(units)) == len(units):
+        return losses
+    mean, members = losses.mean(axis=-1, keepdims=True), pd.get_dummies(units).to_numpy(dtype=float)
+    return mean + (losses - mean) @ members * (members.shape[1] / len(units))
+
+
 def choose(rule: str, losses: np.ndarray, n_selected: np.ndarray, usable: np.ndarray) -> int:
     """Return the row of `losses` (candidates, samples) that `rule` takes, among the `usable` ones.
 

@@ -1,11 +1,11 @@
 """A fitted model on its training samples, in the form in which panels and ensembles build on it."""
 
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ssgl_omics.design.covariates import Covariates
 from ssgl_omics.design.predictor import Part, Predictor
 from ssgl_omics.models.data import Data
 
@@ -42,10 +42,11 @@ class Teacher:
             self._selected_effect += effects[[one in selected for one in part.terms.labels]].sum(0)
             if part.terms.columns.shape[1] == 1:
                 self.effects[part.terms.columns[:, 0]] += effects
-        free = self.parts[0]
-        self.fitted += self.predictor.intercept + free.effects(self.values)[0]
-        terms = free.terms.expand(self.values)[0] - free.center[0][:, None]
-        self._free = np.vstack([np.ones(data.n), terms])
+        self.fitted += self.predictor.intercept + self.parts[0].effects(self.values)[0]
+        self._covariates = Covariates.learn(data.inputs)
+        terms = self._covariates.expand(self.values)[0]
+        self._centers = terms.mean(axis=1)
+        self._free = np.vstack([np.ones(data.n), terms - self._centers[:, None]])
         self._solve_free = np.linalg.pinv(self._free)
         self.genes = self.adjusted(self.values)
         self.sd = self.genes.std(axis=1)
@@ -62,7 +63,9 @@ class Teacher:
         """The variance of the working response around the linear predictor."""
         outcome = self.data.outcome
         if outcome.least_squares:  # A background can fit the training samples almost exactly.
-            return max(np.mean((outcome.y - self.fitted) ** 2), 0.02 * outcome.y.var())
+            return max(
+                self.adjusted(outcome.y - self.fitted).var(), 0.02 * self.adjusted(outcome.y).var()
+            )
         likelihood = outcome.likelihood()
         likelihood.move_to(self.fitted)
         return 1 / max(likelihood.variance.mean(), 1e-12)
@@ -71,7 +74,7 @@ class Teacher:
         """Return the model of `parts`, with the intercept and covariates that best fit `target`."""
         rest = target - sum(part.effects(self.values).sum(axis=0) for part in parts)
         weights, inputs = rest @ self._solve_free, self.data.inputs
-        parts = [replace(self.parts[0], weights=weights[None, 1:]), *parts]
+        parts = [Part(self._covariates, self._centers[None, :], weights[None, 1:]), *parts]
         known = inputs.names, inputs.means(), inputs.levels, ranges
         return Predictor.compact(float(weights[0]), parts, *known)
 

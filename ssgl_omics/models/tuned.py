@@ -10,8 +10,8 @@ import pandas as pd
 from ssgl_omics.errors import one_of
 from ssgl_omics.models.attributes import mode_table
 from ssgl_omics.models.data import Data, Fit
-from ssgl_omics.models.folds import make_folds
-from ssgl_omics.models.rules import RULES, choose, standard_error
+from ssgl_omics.models.folds import make_folds, unit_numbers
+from ssgl_omics.models.rules import RULES, by_unit, choose, standard_error
 from ssgl_omics.models.search import Candidates, search
 from ssgl_omics.models.training import read_training
 from ssgl_omics.solver.modes import Solver
@@ -38,7 +38,8 @@ class Tuned(ABC):
         y
             The response, in the form that `family` asks for.
         groups
-            A label for each sample, such as its donor. Samples with one label share a fold.
+            A label for each sample, such as its donor. Samples with one label share a fold,
+            and count as one in the standard errors.
         offset
             Added to each sample's linear predictor, in the families other than the Gaussian.
 
@@ -52,7 +53,9 @@ class Tuned(ABC):
         tols = self.tol, max(self.tol * self._final_tol, min(self.tol, 1e-12))
         found = [search(data, g, self._candidates, folds, *tols, self.n_jobs) for g in groupings]
         self._fits = [one.fit for one in found]
-        self._losses = np.concatenate([one.losses for one in found])
+        held_out = np.unique(np.concatenate([test for _, test in folds]))
+        units = unit_numbers(groups, data.n)[held_out]
+        self._losses = by_unit(np.concatenate([one.losses for one in found]), units)
         vars(self).pop("_unanimous", None)  # The first release's pickles have this.
         self._p_value = min(one.p_value for one in found)
         tables = [

@@ -61,7 +61,7 @@ class HeldOutClasses:
         _check_alike(classes, self.results, key)
         apart = [result.compared.held_out for result in self.results]
         self.observed = np.argmax([result.data.values for result in self.results], axis=0)
-        self.fold = apart[0]["fold"]
+        self.fold, self.units = apart[0]["fold"], self.results[0].data.units
         self.probabilities = {
             method: shares(np.column_stack([own[method] for own in apart]))
             for method in (*(method.name for method in METHODS), "covariates", "mean")
@@ -97,11 +97,13 @@ class HeldOutClasses:
             fits = [result.fits[method] for result in self.results if method in result.fits]
             row = {"class": None, "method": method, "rule": rules[method]}
             row["n_selected"] = len({probe for fit in fits for probe in fit.selected["probe"]})
-            row |= _accuracy(self.counts(method))
-            row["cv_error"], row["cv_se"] = mean_and_se(loss)
+            right = 1.0 * (self.probabilities[method].argmax(axis=1) == self.observed)
+            clustered, plain = (mean_and_se(right, units)[1] for units in (self.units, None))
+            row |= _accuracy(self.counts(method), max(clustered / (plain or 1), 1) ** 2)
+            row["cv_error"], row["cv_se"] = mean_and_se(loss, self.units)
             for baseline in (name for name in ("mean", "covariates") if fits and name in losses):
                 name = f"difference_from_{baseline}"
-                row[name], row[f"{name}_se"] = mean_and_se(loss - losses[baseline])
+                row[name], row[f"{name}_se"] = mean_and_se(loss - losses[baseline], self.units)
             rows.append(row)
         return pd.DataFrame(rows)
 
@@ -150,9 +152,9 @@ def _check_alike(classes: Classes, results: list[Result], key: str) -> None:
             )
 
 
-def _accuracy(counts: np.ndarray) -> dict[str, float]:
-    """With Wilson's 95% interval."""
-    lower, upper = wilson(share := np.trace(counts) / counts.sum(), counts.sum())
+def _accuracy(counts: np.ndarray, design_effect: float = 1) -> dict[str, float]:
+    """Return the accuracy with Wilson's 95% interval, which clustering widens."""
+    lower, upper = wilson(share := np.trace(counts) / counts.sum(), counts.sum() / design_effect)
     return {
         "accuracy": share,
         "accuracy_lower": lower,

@@ -36,6 +36,7 @@ class Summary:
 
     `transform` and `filter` are the records of `pp` at the time, and `moments` has each probe's
     mean and sd. Format 1 has none of the three. `donors` has each sample's value of `fold_by`.
+    Where the samples are donors' means, `n_averaged` counts those that went into them.
     """
 
     name: str
@@ -55,9 +56,15 @@ class Summary:
     n_groups: int = 0
     event: np.ndarray | None = None
     donors: list[str] | None = None
+    n_averaged: int = 0
     transform: dict[str, Any] | None = None
     filter: dict[str, Any] | None = None
     moments: pd.DataFrame | None = None
+
+    @property
+    def units(self) -> np.ndarray:
+        """Each sample's independent unit, numbered from 0."""
+        return pd.factorize(np.array(self.donors))[0] if self.donors else np.arange(self.n_samples)
 
 
 @dataclass

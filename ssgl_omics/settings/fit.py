@@ -79,7 +79,7 @@ class Settings(Topic):
     fold_by: str | None = setting(
         None,
         values.NAME,
-        "A column, such as the donor, whose samples stay together",
+        "A column, such as the donor, whose values are the independent units",
         example="donor",
     )
     impute: bool = setting(

@@ -3,7 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -100,6 +101,34 @@ def align(
         offset = read(offset_name, "", "offset", reference.outcome.offset)
         reference.result.family.read_offset(np.nan_to_num(offset), len(offset))
     return Aligned(values[probes], pd.DataFrame(covariates, adata.obs_names), offset, matches)
+
+
+def donor_means(
+    aligned: Aligned, adata: AnnData, reference: Reference, findings: Findings, by: Any = 0
+) -> tuple[Aligned, np.ndarray]:
+    """Give each sample its donor's mean values, if the fit was to such means.
+
+    Samples that differ in `by` are kept apart. Also return the number of each sample's mean.
+    """
+    data, name, rows = (
+        reference.result.data,
+        reference.result.settings.fold_by,
+        np.arange(adata.n_obs),
+    )
+    if not data.n_averaged or len(set(data.donors or [])) < data.n_samples:
+        return aligned, rows
+    if name not in adata.obs:
+        findings.add("new_donors_unknown", name=name, n=data.n_averaged / data.n_samples)
+        return aligned, rows
+    donors = pd.factorize(with_gaps(find_column(adata, str(name), None, "donor"), True).labels)[0]
+    keys = pd.DataFrame({"donor": np.where(donors < 0, -1 - rows, donors), "by": by})
+    rows = keys.groupby(list(keys), dropna=False, sort=False).ngroup().to_numpy()
+    findings.add("new_donors_averaged", name=name)
+    covariates = aligned.covariates.copy()
+    numbers = covariates.columns.difference(list(reference.result.lead.model.levels))
+    covariates[numbers] = covariates[numbers].groupby(rows).transform("mean")
+    values = aligned.values.groupby(rows).transform("mean")
+    return replace(aligned, values=values, covariates=covariates), rows
 
 
 def find_variable(

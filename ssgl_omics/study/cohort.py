@@ -15,7 +15,14 @@ from ssgl_omics.findings import Findings
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.pp.survey import Survey
 from ssgl_omics.results import Result
-from ssgl_omics.study.alignment import MISSING, Aligned, align, compare_numbers, find_variable
+from ssgl_omics.study.alignment import (
+    MISSING,
+    Aligned,
+    align,
+    compare_numbers,
+    donor_means,
+    find_variable,
+)
 from ssgl_omics.study.columns import find_column, with_gaps
 from ssgl_omics.study.missingness import drop_samples
 from ssgl_omics.study.overlap import shared_samples
@@ -64,6 +71,12 @@ def read_cohort(adata: AnnData, reference: Reference, naming: Naming, findings: 
     except InputError as error:
         raise InputError(f"Cannot validate. {error}") from None
     used = _usable(response, aligned, result, findings)
+    label = 0 if result.family.least_squares else response.column.labels.to_numpy()
+    aligned, rows = donor_means(aligned, adata, reference, findings, label)
+    response = replace(
+        response, values=pd.Series(response.values).groupby(rows).transform("mean").to_numpy()
+    )
+    used[used] = ~pd.Series(rows[used]).duplicated()
     y = response.values if response.time is None else np.c_[response.time, response.values]
     offset = aligned.offset[used] if result.settings.offset else None
     outcome = result.family.read(y[used], offset, np.arange(2.0) if result.data.classes else None)

@@ -25,6 +25,7 @@ from ssgl_omics.results import Classes, GeneSets, Result, Summary
 from ssgl_omics.settings import Settings
 from ssgl_omics.study.columns import find_column
 from ssgl_omics.study.confounding import check_scale
+from ssgl_omics.study.donors import is_clustered, with_donors_as_units
 from ssgl_omics.study.gene_sets import as_groups, sets_among
 from ssgl_omics.study.missingness import drop_samples
 from ssgl_omics.study.near_copies import check_genes
@@ -76,11 +77,13 @@ def read_study(
     study.findings.extend(check_genes(adata, study.response, values, study.used))
     transform, of_scale = check_scale(adata, study)
     study.findings.extend(of_scale)
+    study = with_donors_as_units(replace(study, transform=transform, filter=filter_of(adata)))
     # The stored curves were built on all samples, for the probes that the filter kept.
-    if curves and study.used.all() and not sets and adata.var["ssgl_keep"][study.probes].all():
+    whole = len(study.task.X) == adata.n_obs and not sets
+    if curves and whole and adata.var["ssgl_keep"][study.probes].all():
         groups = curves.serving(task.groups, settings.orthonormalizer, len(task.X))
-        task = replace(task, groups=groups)
-    return replace(study, task=task, transform=transform, filter=filter_of(adata))
+        return replace(study, task=replace(study.task, groups=groups))
+    return study
 
 
 def study_of(adata: AnnData, result: Result) -> Study:
@@ -88,7 +91,12 @@ def study_of(adata: AnnData, result: Result) -> Study:
     arguments, findings = (adata, result.settings, result.gene_sets), Findings()
     for released in (None, result.data):
         with suppress(InputError):
-            if (study := _read(*arguments, released)).gave(result):
+            study = _read(*arguments, released)
+            if result.data.donors:
+                study = with_donors_as_units(study)
+            elif study.task.donors is not None and is_clustered(study.task.donors):
+                findings.add("donors_ignored", name=result.settings.fold_by)
+            if study.gave(result):
                 return replace(study, findings=findings)
         findings.add("read_as_released", key=result.key)
     _read(*arguments)  # If this raises an error, it says more than the one below.

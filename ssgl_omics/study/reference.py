@@ -110,8 +110,13 @@ class Reference:
         """Return the candidates in the AnnData's matrix whose means are still those of the fit."""
         adata, data, layer = self.adata, self.result.data, self.result.settings.layer
         nothing = pd.DataFrame(index=pd.RangeIndex(data.n_samples))
-        rows = np.flatnonzero(adata.obs.get(f"{self.result.key}_fitted", pd.Series()).notna())
-        if list(adata.obs_names[rows]) != data.samples:
+        fitted, fold_by = f"{self.result.key}_fitted", self.result.settings.fold_by
+        rows = np.flatnonzero(adata.obs.get(fitted, pd.Series()).notna())
+        means_by = np.arange(data.n_samples)
+        if data.n_averaged and len(rows) == data.n_averaged and fold_by in adata.obs:
+            keys = adata.obs.iloc[rows].groupby([fold_by, fitted], sort=False, observed=True)
+            means_by = pd.factorize(keys.ngroup())[0]
+        elif list(adata.obs_names[rows]) != data.samples:
             if not (adata.obs_names.is_unique and set(data.samples) <= set(adata.obs_names)):
                 return nothing
             rows = adata.obs_names.get_indexer(pd.Index(data.samples))
@@ -125,7 +130,7 @@ class Reference:
         values = probe_values(
             adata.to_memory() if adata.isbacked else adata, list(known.index), layer
         )
-        values = values.iloc[rows].reset_index(drop=True)
+        values = values.iloc[rows].groupby(means_by).mean().reindex(nothing.index)
         same = np.isclose(moments(values.to_numpy())[0], known, rtol=1e-4, atol=1e-6) | known.isna()
         # Format 1 can vouch for its other probes only if those that it knows are all unchanged.
         return values.loc[:, same.to_numpy()] if data.moments is not None or same.all() else nothing

@@ -22,7 +22,8 @@ class Study:
 
     The task has the samples that `used` marks. `genes` names every probe of the AnnData, and
     `left_out` lists those that measure the response or a covariate. `transform` and `filter`
-    record how the values were prepared.
+    record how the values were prepared. Where donors' samples were averaged, `rows` has the row of
+    the task into which each used sample went.
     """
 
     task: Task
@@ -34,12 +35,13 @@ class Study:
     left_out: list[str]
     findings: Findings
     donor_names: pd.Series | None = None
+    rows: np.ndarray | None = None
     transform: dict[str, Any] = field(default_factory=dict)
     filter: dict[str, Any] = field(default_factory=dict)
 
     @property
     def probes(self) -> list[str]:
-        return list(self.task.X.columns.drop(self.task.covariates))
+        return list(self.task.X.columns.drop(self.task.unpenalized))
 
     def fingerprint(self, params: str) -> str:
         """Hash all that a fit depends on. `params` are the settings, as they were stored."""
@@ -65,7 +67,7 @@ class Study:
 
     def for_all_samples(self, values: np.ndarray) -> np.ndarray:
         full = np.full((len(self.used), *values.shape[1:]), np.nan)
-        full[self.used] = values
+        full[self.used] = values if self.rows is None else values[self.rows]
         return full
 
     def for_all_probes(self, values: pd.Series) -> np.ndarray:
@@ -111,6 +113,7 @@ class Study:
             covariates=task.covariates,
             covariate_probes=self.covariate_probes,
             donors=None if self.donor_names is None else list(map(level_name, self.donor_names)),
+            n_averaged=0 if self.rows is None else len(self.rows),
             transform=self.transform,
             filter=self.filter,
             moments=pd.DataFrame({"probe": self.probes, "mean": mean, "sd": sd}),

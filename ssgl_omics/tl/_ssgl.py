@@ -79,7 +79,9 @@ def ssgl(
         Columns that are always in the model, unpenalized. Text and categories are encoded, and so
         are the numbers of a covariate listed under `categorical`.
     fold_by
-        A column, such as the donor, whose samples stay together in folds and subsamples.
+        A column, such as the donor, whose values are the independent units. If the response belongs
+        to the donor, each donor's samples are averaged. If it varies within donors, each donor
+        gets an intercept. Folds, subsamples and standard errors go by donor.
     impute
         Fill a probe's gaps with its mean over the training samples. False drops those samples.
     folds, rule, seed, lambda1, n_jobs

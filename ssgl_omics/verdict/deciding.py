@@ -6,6 +6,7 @@ from typing import Any, cast
 
 import pandas as pd
 from anndata import AnnData
+from scipy.special import ndtr, stdtrit
 
 from ssgl_omics import results
 from ssgl_omics.findings import Finding
@@ -64,7 +65,7 @@ def decide(adata: AnnData, key: str = "ssgl") -> Verdict:
         best, winners = best_row(ahead if len(ahead) else table), list(ahead["method"])
         if panel and PANEL.name in scores:
             right = {n: p.argmax(1) == held_out.observed for n, p in held_out.probabilities.items()}
-            loss, se = mean_and_se(1.0 * right[best["method"]] - right[PANEL.name])
+            loss, se = mean_and_se(1.0 * right[best["method"]] - right[PANEL.name], held_out.units)
             panel = _judged(panel, scores, best, loss > CLEAR_MARGIN * se, PANEL.name in winners)
         panel = panel and replace(panel, offered=panel.offered and bool(winners))
     assert first.selection
@@ -74,6 +75,8 @@ def decide(adata: AnnData, key: str = "ssgl") -> Verdict:
         words=first.words,
         settings=classes.settings,
         n_samples=first.n_samples,
+        n_donors=first.n_donors,
+        n_averaged=first.n_averaged,
         findings=results.findings_of(adata, key),
         scores=scores,
         best=best,
@@ -138,6 +141,8 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
         words=words,
         settings=result.settings,
         n_samples=data.n_samples,
+        n_donors=len(set(data.donors or [])),
+        n_averaged=data.n_averaged,
         n_positive=int((data.values if data.event is None else data.event).sum()),
         findings=findings,
         scores=scores,
@@ -163,6 +168,10 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
 def scored(result: Result) -> pd.DataFrame:
     """Return the comparison with each row's `score`, the figure that `Vocabulary.measure` names."""
     table, words = result.compared.table, Vocabulary.of(result)
+    n_donors = len(set(result.data.donors or []))
+    # With few donors a standard error is itself uncertain, which the t distribution allows for.
+    margin = stdtrit(n_donors - 1, ndtr(CLEAR_MARGIN)) if n_donors else CLEAR_MARGIN
+    table = table.assign(clear_margin=margin)
     if ranking := words.ranking.lower():  # The first release has only the pooled one.
         return table.assign(
             score=table.get(f"{ranking}_within_folds", table[ranking]).fillna(table[ranking])
@@ -317,7 +326,7 @@ def best_row(comparison: pd.DataFrame) -> Row:
 def _margin(row: Row, column: str) -> float:
     """Return what the paired difference in `column` must exceed to be called clear."""
     # Two fits of one model differ by the solver's tolerance, and their standard error is as small.
-    return max(CLEAR_MARGIN * row[f"{column}_se"], NEGLIGIBLE * row["cv_error"])
+    return max(row["clear_margin"] * row[f"{column}_se"], NEGLIGIBLE * row["cv_error"])
 
 
 def _beats(row: Row, baseline: str) -> bool:

@@ -202,6 +202,8 @@ class Verdict:
     words, settings, n_samples, n_positive
         What things are called, the fit's settings, and the numbers of samples and of those in the
         positive class or with an event.
+    n_donors, n_averaged
+        The number of values of `fold_by`, and of samples that went into their means; or else 0.
     findings
         All that the steps had to tell the user.
     named
@@ -234,6 +236,8 @@ class Verdict:
     settings: Settings
     n_samples: int
     n_positive: int = 0
+    n_donors: int = 0
+    n_averaged: int = 0
     findings: list[Finding]
     scores: dict[str, Row]
     best: Row | None

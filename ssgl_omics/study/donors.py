@@ -1,0 +1,108 @@
+"""Makes the donor the unit of an analysis, where several samples come from one donor."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ssgl_omics.design.covariates import DONOR
+from ssgl_omics.errors import InputError
+from ssgl_omics.families import FEWEST_IN_CLASS, Outcome, level_name
+from ssgl_omics.inference.task import Task
+from ssgl_omics.study.study import Study
+
+_FEWEST_DONORS, _FEW_DONORS = 6, 20  # Below these, nothing can be fitted, or be named.
+_DONORS_OWN = 0.05  # A response with less of its variance within donors belongs to the donor.
+_MILD_CLUSTERING = 1.5
+
+
+def with_donors_as_units(study: Study) -> Study:
+    """Average each donor's samples if the response is the donor's, or else give it an intercept."""
+    task, name = study.task, study.task.settings.fold_by
+    if task.donors is None or task.donors.max() + 1 == len(task.X):
+        return study
+    if _belongs_to_donors(task.outcome, task.donors):
+        return _averaged(study, task.donors)
+    if not is_clustered(task.donors) or name in task.X.select_dtypes("category"):
+        return study
+    study.findings.add("donor_intercepts", name=name, n=task.donors.max() + 1)
+    X = pd.concat([task.X, pd.Series(task.donors, task.X.index, "category", DONOR)], axis=1)
+    genes = None if task.genes is None else np.append(task.genes, None)
+    return replace(study, task=replace(task, X=X, genes=genes))
+
+
+def is_clustered(donors: np.ndarray) -> bool:
+    """Whether samples share donors enough to matter, by Kish's worst-case design effect."""
+    return bool(np.sum(np.bincount(donors) ** 2) >= _MILD_CLUSTERING * len(donors))
+
+
+def donor_rows(donors: np.ndarray, outcome: Outcome) -> np.ndarray:
+    """Number the averaged rows from 0. A donor with samples of two classes keeps a row for each."""
+    keys = [donors] if outcome.least_squares else [donors, _labels(outcome), outcome.observed]
+    return pd.factorize(pd.MultiIndex.from_arrays(keys))[0]
+
+
+def _labels(outcome: Outcome) -> np.ndarray:
+    """Return the response or, of three classes or more, the class, so that all decide alike."""
+    return outcome.y if outcome.finer_strata is None else outcome.finer_strata
+
+
+def _belongs_to_donors(outcome: Outcome, donors: np.ndarray) -> bool:
+    values = pd.DataFrame({"y": outcome.null_residuals})
+    if outcome.finer_strata is not None:
+        values = pd.get_dummies(outcome.finer_strata, dtype=float)
+    within = values - values.groupby(donors).transform("mean")
+    n_varying = len(np.unique(donors[(within.abs() > 1e-12).any(axis=1)]))
+    # Where few donors have both classes, the intercepts alone would fit some fold perfectly.
+    too_few = outcome.separable and n_varying < min(FEWEST_IN_CLASS, donors.max() / 2)
+    # Each donor's mean takes a degree of freedom, which matters where most have one sample.
+    degrees = (len(donors) - 1) / (len(donors) - donors.max() - 1)
+    return too_few or degrees * within.var().sum() < _DONORS_OWN * values.var().sum()
+
+
+def _averaged(study: Study, donors: np.ndarray) -> Study:
+    task, findings, name = study.task, study.findings, study.task.settings.fold_by
+    rows = donor_rows(donors, task.outcome)
+    if rows.max() + 1 == len(rows):
+        return study
+    firsts, sizes = np.unique(rows, return_index=True)[1], np.bincount(rows)
+    outcome = replace(
+        task.outcome.samples(firsts), offset=np.bincount(rows, task.outcome.offset) / sizes
+    )
+    if outcome.least_squares:
+        outcome = replace(outcome, y=np.bincount(rows, task.outcome.y) / sizes)
+    X = task.X.select_dtypes(exclude="category").groupby(rows).mean()
+    for column, values in task.X.select_dtypes("category").items():
+        X[column] = values.groupby(rows).agg(lambda own: own.mode().iloc[0]).astype(values.dtype)
+        if values.groupby(rows).nunique().max() > 1:
+            findings.add("covariate_within_donors", name=column, fold_by=name)
+    assert study.donor_names is not None
+    names = study.donor_names.iloc[firsts]
+    repeat = pd.Series(donors[firsts]).groupby(donors[firsts]).cumcount()
+    X.index = pd.Index(
+        [level_name(one) + f" ({k + 1})" * (k > 0) for one, k in zip(names, repeat, strict=True)]
+    )
+    n = int(donors.max()) + 1
+    task = replace(task, X=X[task.X.columns], outcome=outcome, donors=donors[firsts])
+    _check_enough(task, study, n)
+    findings.add(
+        "donors_averaged", name=name, response=study.response.name, n=n, n_samples=len(rows)
+    )
+    if n < _FEW_DONORS:
+        findings.add("few_donors", name=name, n=n)
+    # With few donors, each fold holds out only one, so that enough are left to tune on.
+    task = replace(task, folds=n if n < 2 * _FEWEST_DONORS else task.folds)
+    return replace(study, task=task, donor_names=names, rows=rows)
+
+
+def _check_enough(task: Task, study: Study, n: int) -> None:
+    kinds = task.outcome.kinds(study.response, task.outcome.y)
+    rare = [f"{count} {kind}" for kind, count in kinds.items() if count < FEWEST_IN_CLASS]
+    if n < _FEWEST_DONORS or rare:
+        raise InputError(
+            f"{study.response.name!r} belongs to the {task.settings.fold_by}, so there are only "
+            f"{', '.join([f'{n} independent samples', *rare])}. That is too few to name a gene or "
+            f"to score a model, which takes {_FEWEST_DONORS}, and {FEWEST_IN_CLASS} of each class. "
+            "More samples of each do not help. Add donors, or choose a response that varies "
+            "within them."
+        )
