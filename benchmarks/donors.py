@@ -1,5 +1,6 @@
 """Studies with several samples from each donor: false genes, false claims, and true genes found."""
 
+import logging
 import warnings
 from argparse import Namespace
 from functools import cache, partial
@@ -15,6 +16,7 @@ from ssgl_omics.verdict.deciding import decide
 
 REAL = {"sc_kang_lupus": "donor", "sc_melanoma_ici": "donor", "brain_age_repeated": "donor"}
 QUICK = {"fold_by": "donor", "folds": 5, "stability": 0, "bands": False, "n_jobs": 1}
+logging.getLogger("ssgl_omics").setLevel(logging.ERROR)
 
 
 def cells(rng: np.random.Generator, n_donors: int, each: int, n_genes: int = 300) -> AnnData:

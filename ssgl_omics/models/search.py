@@ -7,7 +7,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE
 from ssgl_omics.families import Outcome
@@ -66,6 +68,10 @@ def search(
             candidates.result()  # An error with all samples goes before that of a fold.
         path = Path(candidates.result()(solver, tol), layout.starts, N_FREE)
         linear = training.predict(layout, path, data.inputs.values.take(test, axis=1))
+        if DONOR in data.inputs.names[-1:] and data.outcome.least_squares:
+            # The genes are judged within donors, so a held-out donor gets its own intercept too.
+            errors = pd.DataFrame(linear.T - data.outcome.y[test, None])
+            linear -= errors.groupby(data.inputs.values[-1, test]).transform("mean").to_numpy().T
         return linear, path.converged
 
     tasks: list[Callable[[], Any]] = [fit_all_samples, *(partial(predict_fold, *f) for f in folds)]
