@@ -96,7 +96,8 @@ def _times(asked: Any, reference: Reference, outcome: Outcome, findings: Finding
     """Return the times at which to judge survival. The second cohort must outlast each."""
     last = outcome.observed.max()
     if asked is None:
-        return [time for time in reference.outcome.landmark_times() if time < last]
+        horizon = np.quantile(outcome.observed, 0.9)  # Later, too few are at risk to judge by.
+        return [time for time in reference.outcome.landmark_times() if time < horizon]
     times = np.unique(
         reference.survival(reference.result.methods[0].name, np.zeros(1), asked).columns
     )
