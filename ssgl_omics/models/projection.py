@@ -7,7 +7,8 @@ covariance shrunk toward a diagonal. Forward selection minimizes
 
 where f is the teacher's linear predictor, Z has the standardized genes, and b the teacher's own
 coefficients. A gene left out has w_j = 0. So a gene with an effect of its own keeps it, and
-co-expressed genes share the rest.
+co-expressed genes share the rest. Where the response is noisy, f has also fitted the chance
+correlations of the training samples, so those are first taken out of f and Z.
 """
 
 from collections.abc import Hashable, Sequence
@@ -25,12 +26,13 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.models.data import label_index
 from ssgl_omics.models.teacher import Teacher
 
-_RIDGE, _RIDGE_SAMPLES = 0.7, 200  # The ridge falls with more samples than this.
+_RIDGE, _RIDGE_SAMPLES = 0.6, 200  # The ridge falls with more samples than this.
 _N_FACTORS = 10
+_BULK, _MOST_DENOISED = 3, 1000  # These are median eigenvalues, and samples.
 _CLEAR_BEND = 4  # A gene keeps its curve if the bend's sum of squares is so many noise variances.
 # A gene adds nothing if its gain is below these shares of the noise and of the fit's variance,
 # or below the last share of the noise alone.
-_NO_GAIN = 0.01, 0.003, 0.0003
+_NO_GAIN = 0.01, 0.003, 0.0001
 _MOST_STAND_INS, _LEAST_CORRELATION = 3, 0.5
 
 
@@ -90,11 +92,24 @@ def _specific_variances(genes: np.ndarray) -> np.ndarray:
     return specific / specific.mean()
 
 
+def _denoiser(genes: np.ndarray, noise_share: float) -> np.ndarray:
+    """Return the map of the samples that lowers each eigenvalue of the genes' covariance alike.
+
+    With more genes than samples, chance alone raises every eigenvalue by about their median.
+    """
+    p, n = genes.shape
+    eigenvalues, axes = np.linalg.eigh(genes.T @ genes)
+    median = np.median(eigenvalues[eigenvalues > 1e-9 * eigenvalues[-1]])
+    bulk = max(_BULK * noise_share * (1 - n / p), 1e-9) * median
+    kept = eigenvalues > bulk
+    return axes[:, kept] * np.sqrt(1 - bulk / eigenvalues[kept])
+
+
 class _ForwardSearch:
     """One teacher's side of the search. A Cholesky factor grows by a row for each chosen gene."""
 
     def __init__(self, teacher: Teacher, ridge: np.ndarray) -> None:
-        self.teacher, self.ridge, values = teacher, ridge, teacher.values
+        self.teacher, values = teacher, teacher.values
         self.z, self.sd, n = teacher.genes.copy(), teacher.sd.copy(), teacher.data.n
         effects, self.target = teacher.adjusted(teacher.effects), teacher.fitted
         self.curves: dict[int, np.ndarray] = {}
@@ -113,17 +128,24 @@ class _ForwardSearch:
             )
             self.prior += share * (coef * np.mean(teacher.genes * self.z, axis=1) - self.prior)
         self.fit = teacher.adjusted(self.target)
-        self.covariance = self.z @ self.fit / n + ridge * self.prior
+        signal, (of_noise, of_fit, floor) = self.fit.var() / teacher.noise, _NO_GAIN
+        self.least_gain = max(min(of_noise, of_fit * signal), floor)
+        if n < min(np.count_nonzero(self.sd), _MOST_DENOISED):
+            denoiser = _denoiser(teacher.genes[self.sd > 0], 1 / (1 + signal))
+            self.z, self.fit = self.z @ denoiser, self.fit @ denoiser
+        self.z, self.fit = self.z / np.sqrt(n), self.fit / np.sqrt(n)
+        # What a gene lost in denoising counts as its own, and is uncorrelated with the others.
+        self.specific = 1 - np.sum(self.z**2, axis=1)
+        self.ridge = ridge + self.specific
+        self.covariance = self.z @ self.fit + self.ridge * self.prior
         self.variance, self.factor = 1 + ridge, np.empty((0, len(ridge)))
-        of_noise, of_fit, floor = _NO_GAIN
-        self.least_gain = max(min(of_noise, of_fit * self.fit.var() / teacher.noise), floor)
 
     def gains(self) -> np.ndarray:
         """Return how much each gene would lower the objective, in units of the noise."""
         return self.covariance**2 / np.maximum(self.variance, 1e-9) / self.teacher.noise
 
     def add(self, at: int) -> None:
-        row = self.z @ self.z[at] / self.z.shape[1] - self.factor[:, at] @ self.factor
+        row = self.z @ self.z[at] - self.factor[:, at] @ self.factor
         row[at] += self.ridge[at]
         row /= (pivot := np.sqrt(self.variance[at]))
         self.covariance = self.covariance - row * self.covariance[at] / pivot
@@ -139,8 +161,9 @@ class _ForwardSearch:
         """Fit what the chosen genes' own effects leave, and undo the ridge's overall shrinkage."""
         z, values, inputs = self.z[chosen], self.teacher.values, self.teacher.data.inputs
         rest = self.fit - self.prior[chosen] @ z
-        shared = np.linalg.solve(z @ z.T + z.shape[1] * np.diag(self.ridge[chosen]), z @ rest)
-        shared *= shared @ z @ rest / max(np.sum((shared @ z) ** 2), 1e-300)
+        shared = np.linalg.solve(z @ z.T + np.diag(self.ridge[chosen]), z @ rest)
+        variance = np.sum((shared @ z) ** 2) + self.specific[chosen] @ shared**2
+        shared *= shared @ z @ rest / max(variance, 1e-300)
         ranges = np.column_stack([values.min(axis=1), values.max(axis=1)])
         ranges[list(inputs.levels)] = -np.inf, np.inf
         points = np.empty((2, len(chosen), MOST_KNOTS))
