@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
 from ssgl_omics.findings import Findings
+from ssgl_omics.inference.inner_folds import InnerPaths, fit_inner_folds
 from ssgl_omics.inference.methods import NO_RULE, UNTUNED, Fits, Gives, Method, method_named
 from ssgl_omics.inference.task import Task
 from ssgl_omics.inference.validation import mean_and_se
@@ -23,6 +23,7 @@ from ssgl_omics.models.shared_designs import sharing_designs
 from ssgl_omics.models.threads import run_all
 
 Key = tuple[str, str]  # method and rule
+_FEWEST_SHARED = 5  # With fewer folds, leaving out two would leave too few samples to tune on.
 _MEAN = ("mean", NO_RULE)
 _SIZE = "size"  # With a number in place of the rule, this is the panel's first so many genes.
 _FIRST_COLUMNS = (
@@ -111,7 +112,15 @@ def nested_cross_validation(
     if inner < 2:
         raise InputError("Too few groups of samples are left to tune in each fold. Raise folds.")
     in_folds = [replace(task, folds=inner, only_predicts=True) for task in tasks]
-    jobs = [partial(_predict_fold, in_folds, methods, *fold) for fold in folds]
+    inner_paths: list[InnerPaths | None] = [None] * len(folds)
+    if len(folds) >= _FEWEST_SHARED:
+        inner_paths = list(
+            fit_inner_folds(in_folds, [m for m in methods if m.tuned], folds, n_jobs)
+        )
+    jobs = [
+        partial(_predict_fold, in_folds, methods, *fold, paths)
+        for fold, paths in zip(folds, inner_paths, strict=True)
+    ]
     answers = run_all(jobs, n_jobs, "Comparing")
     keys = max((linear[0] for linear, _ in answers), key=len)
     found = [
@@ -128,19 +137,30 @@ def nested_cross_validation(
 
 
 def _predict_fold(
-    tasks: Sequence[Task], methods: Sequence[Method], train: np.ndarray, test: np.ndarray
+    tasks: Sequence[Task],
+    methods: Sequence[Method],
+    train: np.ndarray,
+    test: np.ndarray,
+    inner: InnerPaths | None,
 ) -> tuple[list[dict[Key, np.ndarray]], Findings]:
     """Fit the methods in their order, so that each is handed the fits that it needs."""
     training, X = [task.samples(train) for task in tasks], tasks[0].X.iloc[test]
     if training[0].outcome.least_squares and np.ptp(training[0].outcome.y) == 0:
         return [{}], Findings()  # The gene is seen in held-out cells only: all predict a constant.
     fits: list[dict[str, Any]] = [{} for _ in tasks]
-    for grouped, neighbours in groupby(methods, lambda method: method.tuned and method.grouped):
-        # The tuned methods on the task's groups have the same inner folds, and so the same designs.
-        with sharing_designs() if grouped else nullcontext():
-            for method in neighbours:
-                for own, model in zip(fits, method.fit_each(training, fits, None), strict=True):
-                    own[method.name] = model
+    designs: list[Any] = []
+    for method in methods:
+        # The tuned methods have the same training sets, and so may share their designs.
+        with sharing_designs(designs) if method.tuned else nullcontext():
+            if inner and method.tuned:
+                models = [
+                    task.tune(method.fit(task).set_params(cv=inner.folds), None, paths)
+                    for task, paths in zip(training, inner.paths[method.name], strict=True)
+                ]
+            else:
+                models = method.fit_each(training, fits, None)
+        for own, model in zip(fits, models, strict=True):
+            own[method.name] = model
     linear = [
         {key: one.predict(one.matrix_of(X)) for key, one in _predictors(task, own).items()}
         for task, own in zip(training, fits, strict=True)

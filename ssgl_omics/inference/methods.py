@@ -46,6 +46,7 @@ class Method:
         and its colour in plots.
     fit
         Takes a task, the fits that it `needs` and a number of threads. Returns a fitted estimator.
+        A tuned method's takes only the task, and returns the estimator for the caller to tune.
     gives
         What that estimator offers.
     needs
@@ -67,7 +68,7 @@ class Method:
     label: str
     phrase: str
     colour: str
-    fit: Callable[[Any, Any, int | None], Any]
+    fit: Callable[..., Any]
     gives: Gives = Gives.LIST
     needs: tuple[str, ...] = ()
     grouped: bool = True
@@ -88,6 +89,8 @@ class Method:
     ) -> list[Any]:
         """Fit one task, or that of each class. `fits` has the earlier methods' fits to each."""
         needed = [{name: own[name] for name in self.needed(tasks[0])} for own in fits]
+        if self.tuned:
+            return [task.tune(self.fit(task), n_jobs) for task in tasks]
         if self.joint:
             return self.fit(tasks, needed, n_jobs)
         return [self.fit(task, own, n_jobs) for task, own in zip(tasks, needed, strict=True)]
@@ -103,16 +106,16 @@ class Method:
 
 
 # Each function imports its estimator when called, so that a report starts without scikit-learn.
-def _ssgl(task: "Task", _: Fits, n_jobs: int | None) -> Any:
+def _ssgl(task: "Task") -> Any:
     from ssgl_omics.models.ssgl_cv import SSGLCV
 
-    return task.tune(SSGLCV, n_jobs, lambda1=task.settings.lambda1)
+    return task.tuner(SSGLCV, lambda1=task.settings.lambda1)
 
 
-def _group_lasso(task: "Task", _: Fits, n_jobs: int | None) -> Any:
+def _group_lasso(task: "Task") -> Any:
     from ssgl_omics.models.group_lasso import GroupLassoCV
 
-    return task.tune(GroupLassoCV, n_jobs)
+    return task.tuner(GroupLassoCV)
 
 
 def _posterior(task: "Task", _: Fits, n_jobs: int | None) -> Any:
@@ -134,11 +137,11 @@ def _why_no_posterior(task: "Task") -> str:
     return why_not(type(task.outcome), bool(task.outcome.offset.any()))
 
 
-def _lasso(task: "Task", _: Fits, n_jobs: int | None) -> Any:
+def _lasso(task: "Task") -> Any:
     from ssgl_omics.models.group_lasso import GroupLassoCV
 
     # A line costs less than a curve, so the best penalty is often weaker than the group lasso's.
-    return task.tune(GroupLassoCV, n_jobs, groups=None, min_ratio=0.01)
+    return task.tuner(GroupLassoCV, groups=None, min_ratio=0.01)
 
 
 def teacher_among(fits: Fits) -> str:

@@ -1,6 +1,6 @@
 """What a method is fitted to: plain tables, with no AnnData behind them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -38,6 +38,7 @@ class Task:
     n_sweeps: int | None = None
     panel_size: int = PANEL_SIZE
     genes: np.ndarray | None = None
+    _teachers: dict[int, tuple[Any, Teacher]] = field(default_factory=dict, init=False)
 
     def samples(self, rows: np.ndarray) -> Self:
         donors = None if self.donors is None else self.donors[rows]
@@ -61,14 +62,20 @@ class Task:
     def fit(self, estimator: Any, **own: Any) -> Any:
         return estimator(**self.arguments | own).fit(self.X, **self.outcome.arguments)
 
-    def tune(self, estimator: Any, n_jobs: int | None, **own: Any) -> Any:
+    def tuner(self, estimator: Any, **own: Any) -> Any:
+        """Return a cross-validated estimator with this task's settings, not yet fitted."""
         search = {"cv": self.folds, "rule": self.settings.rule, "random_state": self.settings.seed}
-        model = estimator(**self.arguments | search | own, n_jobs=n_jobs)
-        return model.fit(self.X, groups=self.donors, **self.outcome.arguments)
+        return estimator(**self.arguments | search | own)
+
+    def tune(self, model: Any, n_jobs: int | None, paths: Any = None) -> Any:
+        model.n_jobs = n_jobs
+        return model.tune(self.X, groups=self.donors, paths=paths, **self.outcome.arguments)
 
     def teacher(self, model: Any) -> Teacher:
         """Return a fit to these samples in the form in which other methods build on it."""
-        return Teacher(model, self.data()[0])
+        if id(model) not in self._teachers:
+            self._teachers[id(model)] = model, Teacher(model, self.data()[0])
+        return self._teachers[id(model)][1]
 
     def data(self, n_jobs: int | None = None) -> tuple[Data, list[Grouping]]:
         """As the estimators read it. This meets their objections without fitting anything."""

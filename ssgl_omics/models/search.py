@@ -11,7 +11,7 @@ import pandas as pd
 
 from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.design.grouping import Grouping
-from ssgl_omics.design.layout import N_FREE
+from ssgl_omics.design.layout import N_FREE, Layout
 from ssgl_omics.families import Outcome
 from ssgl_omics.models.data import Data, Fit
 from ssgl_omics.models.folds import Split
@@ -20,6 +20,8 @@ from ssgl_omics.solver.modes import Mode, Path, Solver
 
 # Such a function fits the same candidates on any solver, to a given tolerance. It may stop early.
 Candidates = Callable[[Solver, float], list[Mode]]
+# These are the linear predictors (candidates, held-out samples), and whether each fit converged.
+HeldOutPath = tuple[np.ndarray, np.ndarray]
 
 
 class Search(NamedTuple):
@@ -43,10 +45,12 @@ def search(
     tol: float,
     final_tol: float,
     n_jobs: int | None,
+    paths: list[HeldOutPath] | None = None,
 ) -> Search:
     """Cross-validate the candidates that `propose` makes from all samples.
 
-    The folds are fitted to the tolerance `tol`, and all samples to `final_tol`.
+    The folds are fitted to the tolerance `tol`, and all samples to `final_tol`. With `paths`, the
+    folds have been fitted already.
     """
     # The candidates come from all samples. Meanwhile, the first folds build their designs.
     candidates: Future[Candidates] = Future()
@@ -60,29 +64,37 @@ def search(
             raise
         return Fit.of(data, layout, candidates.result()(solver, final_tol)), solver.p_value
 
-    def predict_fold(train: np.ndarray, test: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def predict_fold(train: np.ndarray, test: np.ndarray) -> HeldOutPath:
         training = data.samples(train)
         try:
-            layout, solver = training.solver(grouping)
+            design = training.solver(grouping)
         finally:
             candidates.result()  # An error with all samples goes before that of a fold.
-        path = Path(candidates.result()(solver, tol), layout.starts, N_FREE)
-        linear = training.predict(layout, path, data.inputs.values.take(test, axis=1))
-        if DONOR in data.inputs.names[-1:] and data.outcome.least_squares:
-            # The genes are judged within donors, so a held-out donor gets its own intercept too.
-            errors = pd.DataFrame(linear.T - data.outcome.y[test, None])
-            linear -= errors.groupby(data.inputs.values[-1, test]).transform("mean").to_numpy().T
-        return linear, path.converged
+        return held_out_path(training, *design, candidates.result(), tol, data.samples(test))
 
-    tasks: list[Callable[[], Any]] = [fit_all_samples, *(partial(predict_fold, *f) for f in folds)]
+    tasks: list[Callable[[], Any]] = [fit_all_samples]
+    tasks += [] if paths else [partial(predict_fold, *fold) for fold in folds]
     (fit, p_value), *results = run_all(tasks, n_jobs, "Cross-validating")
-    linear, converged = zip(*results, strict=True)
+    linear, converged = zip(*(paths or results), strict=True)
     # A fit may stop early, and a candidate counts only if every fit reached it.
     count = min(len(fit.path.modes), *map(len, converged))
     fit = replace(fit, path=replace(fit.path, modes=fit.path.modes[:count]))
     losses = _losses(data.outcome, [own[:count] for own in linear], folds)
     everywhere = np.all([own[:count] for own in (fit.path.converged, *converged)], axis=0)
     return Search(fit, losses, everywhere, p_value)
+
+
+def held_out_path(
+    training: Data, layout: Layout, solver: Solver, candidates: Candidates, tol: float, test: Data
+) -> HeldOutPath:
+    """Fit the candidates to `training`, and predict `test` with each."""
+    path = Path(candidates(solver, tol), layout.starts, N_FREE)
+    linear = training.predict(layout, path, test.inputs.values)
+    if DONOR in test.inputs.names[-1:] and test.outcome.least_squares:
+        # The genes are judged within donors, so a held-out donor gets its own intercept too.
+        errors = pd.DataFrame(linear.T - test.outcome.y[:, None])
+        linear -= errors.groupby(test.inputs.values[-1]).transform("mean").to_numpy().T
+    return linear, path.converged
 
 
 def _losses(outcome: Outcome, linear: list[np.ndarray], folds: list[Split]) -> np.ndarray:

@@ -16,12 +16,12 @@ _kept: ContextVar[list[tuple[Grouping, np.ndarray, Design]]] = ContextVar("desig
 
 
 @contextmanager
-def sharing_designs() -> Iterator[None]:
-    """Keep the designs that this thread builds inside the block, for its later fits.
+def sharing_designs(kept: list[tuple[Grouping, np.ndarray, Design]]) -> Iterator[None]:
+    """Keep the designs that this thread builds inside the block in `kept`, for its later fits.
 
     Those fits must differ only in their samples, their method and their tuned settings.
     """
-    token = _kept.set([])
+    token = _kept.set(kept)
     try:
         yield
     finally:
@@ -33,6 +33,7 @@ def shared(grouping: Grouping, values: np.ndarray, build: Callable[[], Design]) 
     kept = _kept.get([])
     for own_grouping, own_values, design in kept:
         alike = own_values.shape == values.shape and own_grouping.tuned == grouping.tuned
+        alike &= type(grouping) is type(own_grouping)
         if alike and all(map(np.array_equal, (own_values[0], own_values), (values[0], values))):
             return design
     design = build()

@@ -2,19 +2,23 @@
 
 import copy
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.errors import one_of
 from ssgl_omics.models.attributes import mode_table
 from ssgl_omics.models.data import Data, Fit
 from ssgl_omics.models.folds import make_folds, unit_numbers
 from ssgl_omics.models.rules import RULES, by_unit, choose, standard_error
-from ssgl_omics.models.search import Candidates, search
+from ssgl_omics.models.search import Candidates, HeldOutPath, held_out_path, search
 from ssgl_omics.models.training import read_training
 from ssgl_omics.solver.modes import Solver
+
+_MOST_CANDIDATES = 1000
 
 
 class Tuned(ABC):
@@ -47,11 +51,34 @@ class Tuned(ABC):
         -------
         The fitted estimator.
         """
+        return self.tune(X, y, groups, offset)
+
+    def fold_paths(self, data: Data, grouping: Grouping, train: Any, test: Any) -> HeldOutPath:
+        """Fit one fold with candidates made from its own training samples, and predict `test`.
+
+        Nothing depends on the other samples, so the result can serve several searches.
+        """
+        training = data.samples(train)
+        if (outcome := training.outcome).least_squares:
+            if not np.ptp(outcome.y):  # A gene may be seen in held-out cells only.
+                return np.full((_MOST_CANDIDATES, len(test)), outcome.y[0]), np.ones(
+                    _MOST_CANDIDATES, bool
+                )
+            training = replace(training, shift=outcome.y.mean(), scale=outcome.y.std())
+        layout, solver = training.solver(grouping)
+        candidates = self._candidates(training, solver)
+        return held_out_path(training, layout, solver, candidates, self.tol, data.samples(test))
+
+    def tune(self, X: Any, y: Any, groups: Any, offset: Any, paths: Any = None) -> Self:
+        """Do as `fit`. `paths` may have each grouping's `fold_paths` for the folds in `cv`."""
         one_of("rule", self.rule, RULES)
         data, groupings = read_training(self, X, y, offset)  # type: ignore[arg-type]
         folds = make_folds(self.cv, data.outcome, groups, self.random_state)
         tols = self.tol, max(self.tol * self._final_tol, min(self.tol, 1e-12))
-        found = [search(data, g, self._candidates, folds, *tols, self.n_jobs) for g in groupings]
+        found = [
+            search(data, grouping, self._candidates, folds, *tols, self.n_jobs, paths and paths[at])
+            for at, grouping in enumerate(groupings)
+        ]
         self._fits = [one.fit for one in found]
         held_out = np.unique(np.concatenate([test for _, test in folds]))
         units = unit_numbers(groups, data.n)[held_out]

@@ -15,7 +15,7 @@ def test_a_second_method_builds_nothing_and_finds_the_same(monkeypatch):
     monkeypatch.setattr(data, "build_design", lambda *given: built.append(1) or build(*given))
 
     def both():
-        with sharing_designs():
+        with sharing_designs([]):
             return [kind(groups, cv=4).fit(X, y) for kind in (so.SSGLCV, so.GroupLassoCV)]
 
     ((_, second),) = run_all([both], 1, None)
