@@ -5,6 +5,7 @@ import os
 
 import cohorts
 import common
+import composition
 import contest
 import donors
 import families
@@ -32,6 +33,7 @@ PARTS = {
     "families": families.simulated,
     "set_sizes": families.set_sizes,
     "cohorts": cohorts.second_cohorts,
+    "composition": composition.unchanged_genes,
 }
 
 if __name__ == "__main__":

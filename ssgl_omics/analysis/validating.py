@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
+from ssgl_omics.analysis.predicting import on_training_scale
 from ssgl_omics.analysis.scoring import Scored, auc_table, calibration_table, score_table
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families import Outcome, level_name
@@ -36,6 +37,10 @@ def add_validation(
 ) -> None:
     """Put the scores on `adata` into the reference's result. `classes` are all of three or more."""
     result, findings = reference.result, Findings()
+    layer = naming.layer or (
+        result.settings.layer if result.settings.layer in adata.layers else None
+    )
+    adata = on_training_scale(adata, reference, layer, findings)
     cohort = read_cohort(adata, reference, naming, findings)
     known = [name.casefold() for name in classes or []]
     if known and len(others := cohort.labels[~cohort.labels.str.casefold().isin(known)]):

@@ -50,7 +50,8 @@ def read(
     samples, probes
         Tables or DataFrames, joined by id into ``obs`` and ``var``. `samples` may also be a GEO
         series, SDRF or CLS file, or a list of tables; and `probes` a GEO platform file. Absent
-        rows leave gaps. The transcripts of one-sample files are summed to their genes.
+        rows leave gaps. The transcripts of one-sample files are summed to their genes, and
+        their counts allow for length as tximport's lengthScaledTPM does.
     orientation
         ``"probes_in_rows"`` or ``"samples_in_rows"``, for text and xlsx. ``"auto"`` works it out
         from `samples`, `probes`, `response` and the table's own ids.

@@ -52,13 +52,15 @@ def mark_samples(adata: AnnData, layer: str | None = None) -> pd.DataFrame:
     """Do all that `check_samples` does, except to warn."""
     values = _most_variable(values_of(adata, layer))
     marks = _compute_marks(values, adata.obs)
-    marks[AXES] = _principal_components(standardized(values))
+    scores, explained = principal_components(values)
+    marks[AXES] = scores[:, :2]
     for name, column in marks.items():
         adata.obs[name] = column.to_numpy()
     table, findings = flagged_samples(marks), Findings()
     findings.add(
         "samples_checked",
         n=len(marks),
+        explained=explained[:2],
         n_outliers=marks[OUTLIER].sum(),
         n_copies=(marks[COPY_OF] != "").sum(),
         n_repeated=(table["finding"] == "repeated patient").sum(),
@@ -161,14 +163,17 @@ def _most_variable(matrix: Any) -> np.ndarray:
     return np.asarray(chosen.toarray() if sparse.issparse(chosen) else chosen, dtype=float)
 
 
-def _principal_components(z: np.ndarray) -> np.ndarray:
-    """Return the scores on the first two principal components.
+def principal_components(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the scores on five components of the most variable probes, and their variance shares.
 
-    They are only drawn, so a few power iterations are exact enough.
+    The probes are standardized. The scores are only drawn and compared with sample columns, so a
+    few power iterations are exact enough.
     """
+    z = standardized(_most_variable(values))
     scores = np.random.default_rng(0).normal(size=(len(z), 8)).astype(np.float32)
     for _ in range(8):
         scores = np.linalg.qr(z @ (z.T @ scores))[0]
     turn, sizes, _ = np.linalg.svd(scores.T @ z, full_matrices=False)
-    leading = (scores @ turn * sizes)[:, :2]
-    return np.pad(leading, [(0, 0), (0, 2 - leading.shape[1])])
+    leading = (scores @ turn * sizes)[:, :5]
+    leading = np.pad(leading, [(0, 0), (0, 5 - leading.shape[1])])
+    return leading, np.sum(leading**2, axis=0) / (np.sum(z**2) or 1)

@@ -1,9 +1,11 @@
 """What `pp` did to an AnnData, as far as its values still bear that out."""
 
 import json
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.pp.survey import Survey
@@ -21,6 +23,15 @@ def writable(adata: AnnData, copy: bool) -> AnnData:
         # This detaches the view. Otherwise new values would land in its parent.
         adata.var = adata.var.copy()
     return adata
+
+
+def users_columns(adata: AnnData, table: Any) -> pd.DataFrame:
+    """Return ``obs`` or ``var`` without the columns that `pp`, a fit or a prediction wrote."""
+    fits = [
+        k for k, one in adata.uns.items() if isinstance(one, Mapping) and "format_version" in one
+    ]
+    written = tuple(f"{key}_" for key in ["ssgl", *fits])
+    return table[[name for name in table if not str(name).startswith(written)]]
 
 
 def transforms(adata: AnnData) -> dict[str, Record]:

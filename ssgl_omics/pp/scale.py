@@ -1,5 +1,6 @@
 """`pp.transform`, which puts expression values on a log scale."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.findings.wording import worded
 from ssgl_omics.io.expression.values import values_of
+from ssgl_omics.io.infer.genes import LENGTH
+from ssgl_omics.pp.aggregating import N_CELLS
 from ssgl_omics.pp.history import (
     Record,
     note_transform,
@@ -17,10 +20,20 @@ from ssgl_omics.pp.history import (
     transforms,
     writable,
 )
-from ssgl_omics.pp.survey import SMALL_PANEL, Kind, Survey, dense, row_sums, some_of
+from ssgl_omics.pp.library_sizes import (
+    REFERENCES,
+    is_bulk,
+    name_of,
+    sizes_and_reference,
+    sizes_like,
+    with_lengths_of,
+)
+from ssgl_omics.pp.survey import SMALL_PANEL, Kind, Survey, row_sums
 from ssgl_omics.support.gene_ids import match_features
 
-METHODS = ("auto", "none", "log2", "logcpm")
+RATIOS = "median_of_ratios"
+PER_MILLION = ("logcpm", RATIOS)  # These differ only in the library sizes.
+METHODS = ("auto", "none", "log2", *PER_MILLION)
 _FOR_KIND = {Kind.COUNTS: "logcpm", Kind.UNLOGGED: "log2"}
 _MANY_RAISED = 0.25
 
@@ -43,13 +56,16 @@ def transform(
     adata
         Samples by probes.
     method
-        ``"logcpm"`` is log2(1 + counts per million). ``"log2"`` adds 1 first if there are zeros,
-        and raises values below 1 to 1 if some are negative. ``"auto"`` takes the first for raw or
-        estimated counts, the second for other unlogged values, and leaves the rest. A method that
-        does not suit the values gives a warning.
+        ``"logcpm"`` is log2(1 + counts per million). ``"median_of_ratios"`` is the same with
+        DESeq2's size factors as library sizes, so that a few abundant genes do not shift all
+        others. ``"log2"`` adds 1 first if there are zeros, and raises values below 1 to 1 if some
+        are negative. ``"auto"`` takes the median of ratios for bulk counts of 100 genes or more,
+        ``"logcpm"`` for single cells and other counts, ``"log2"`` for other unlogged values, and
+        leaves the rest. A method that does not suit the values gives a warning.
     like
-        Data that were transformed before, such as those of a fit. Does the same here. If the
-        genes differ, the library sizes come from the shared ones.
+        Data that were transformed before, such as those of a fit. Does the same here, against
+        the same reference, even for one sample. If genes are lacking, the library sizes are
+        estimated from the shared ones, with a warning if those are few.
     layer
         The layer to transform instead of ``X``.
     copy
@@ -63,14 +79,20 @@ def transform(
     -----
     Replaces ``X`` or the layer, and writes ``uns["ssgl_transform"]``: ``method``, ``formula``,
     ``layer`` and ``note``, a sentence on what was done and why. The records of other layers are
-    kept. ``"logcpm"`` writes the log2 library sizes to ``obs["ssgl_log_depth"]``, followed by the
-    layer's name if there is one.
+    kept. ``uns["log1p"]`` tells scanpy that the base is 2. The methods for counts write the log2
+    total counts to ``obs["ssgl_log_depth"]``, followed by the layer's name if there is one. The
+    reference of the median of ratios is in ``uns["ssgl_references"]``, under the record's
+    ``reference``.
     """
     if method not in METHODS:
         hint = did_you_mean(method, METHODS)
         raise InputError(f"transform must be one of {', '.join(METHODS)}, not {method!r}.{hint}")
     values = values_of(adata, layer)
+    values = values.tocsr() if sparse.issparse(values) else np.asarray(values)
     survey = Survey(values)
+    if LENGTH in adata.var and survey.scale.kind is Kind.UNLOGGED:
+        # Allowing for length leaves no whole numbers by which to know the counts.
+        survey.scale = replace(survey.scale, kind=Kind.COUNTS, trait="length_scaled", doubt="")
     if (earlier := transform_of(adata, layer, survey).get("formula", "none")) != "none":
         if method not in ("auto", "none"):
             done = worded("transformed", {"formula": earlier, "scale": ""})["text"]
@@ -78,15 +100,26 @@ def transform(
         return writable(adata, copy) if copy else None
     model = {} if like is None else _record_to_follow(like, layer, survey)
     formula = _formula(method, survey) if like is None else model.get("formula", "none")
+    could_correct = method == "auto" and formula == "logcpm" and like is None
+    if could_correct and adata.n_vars >= SMALL_PANEL and is_bulk(values, N_CELLS in adata.obs):
+        formula = RATIOS
     if formula != "none":
         _check_possible(formula, survey, adata.isbacked and layer is None and not copy)
     findings = _explain(formula, survey, method if like is None else "like")
     entry: Record = {"layer": layer or "", "n_probes": adata.n_vars, "note": findings[-1].text}
-    totals = row_sums(values) if formula == "logcpm" else None
-    if totals is not None and like is not None:
-        totals = _totals_like(like, model, adata, values, findings)
+    sizes, references = None, {}
+    if formula in PER_MILLION and like is not None:
+        values = with_lengths_of(like, adata, values)
+        sizes = sizes_like(like, model, adata, values, findings)
         entry["n_probes"] = model.get("n_probes", like.n_vars)
-    changed = None if formula == "none" else _apply(formula, values, totals, adata)
+        if name := model.get("reference"):
+            references = {name: like.uns[REFERENCES][name]}
+    elif formula == RATIOS:
+        sizes, reference = sizes_and_reference(values, adata.var_names, findings)
+        references = {name_of(reference): reference}
+    elif formula == "logcpm":
+        sizes = row_sums(values)
+    changed = None if formula == "none" else _apply(formula, values, sizes, adata)
     adata = writable(adata, copy)
     if changed is not None:
         if layer is None:
@@ -94,13 +127,52 @@ def transform(
         else:
             adata.layers[layer] = changed
         survey = Survey(changed)
-    if totals is not None:
-        adata.obs[depth_column(layer)] = np.log2(totals)
+        if layer is None or "log1p" not in adata.uns:  # scanpy keeps one base, meant for X.
+            adata.uns["log1p"] = {"base": 2.0}
+    if sizes is not None:
+        has_all_genes = formula == RATIOS and adata.n_vars == entry["n_probes"]
+        adata.obs[depth_column(layer)] = np.log2(row_sums(values) if has_all_genes else sizes)
+    for name in references:
+        adata.uns[REFERENCES] = {**adata.uns.get(REFERENCES, {}), **references}
+        entry["reference"] = name
     entry |= {"method": formula.split()[0], "formula": formula}
     note_transform(adata, entry | {"low": survey.low, "high": survey.high})
     record(adata, f"transform {layer or ''}".strip().replace("/", "_"), findings)
     announce(findings)
     return adata if copy else None
+
+
+def normalized_like(
+    adata: AnnData, layer: str | None, like: AnnData, model: Record, findings: Findings
+) -> AnnData:
+    """Return `adata`, or a stand-in if its counts had other library sizes than `model` would give.
+
+    Library sizes do not depend on the unit of a sample's counts, so undoing the logarithm is as
+    good as having the raw counts. That fails once genes were removed or values changed.
+    """
+    if not has_other_sizes(transforms(adata).get(layer or "", {}), model):
+        return adata
+    own = transform_of(adata, layer, Survey(values := values_of(adata, layer)))
+    is_intact = own and not own["changed"] and adata.n_vars == own.get("n_probes")
+    if not is_intact or not match_features(like.var_names, adata.var_names):
+        return adata
+    counts = values.tocsr() if sparse.issparse(values) else np.asarray(values)
+    counts = with_lengths_of(like, adata, np.expm1(counts * np.log(2)))
+    findings.add("normalized_again", then=model["formula"], now=own["formula"])
+    sizes = sizes_like(like, model, adata, counts, findings)
+    logged = _apply(model["formula"], counts, sizes, adata)
+    again = AnnData(
+        logged, adata.obs, adata.var, dict(adata.uns), layers={layer: logged} if layer else None
+    )
+    survey = Survey(logged)
+    note_transform(again, model | {"layer": layer or "", "low": survey.low, "high": survey.high})
+    return again
+
+
+def has_other_sizes(own: Record, model: Record) -> bool:
+    """Whether both transforms are of counts, but against different references."""
+    of_counts = all(one.get("formula") in PER_MILLION for one in (own, model))
+    return of_counts and own.get("reference") != model.get("reference")
 
 
 def depth_column(layer: str | None) -> str:
@@ -140,9 +212,9 @@ def _explain(formula: str, survey: Survey, asked: str) -> Findings:
     doubt = scale.doubt if asked == "auto" else ""
     if method != "none" and scale.kind in (Kind.LOGGED, Kind.Z_SCORES):
         doubt = "logged"
-    elif method == "logcpm" and scale.kind is Kind.OTHER:
+    elif method in PER_MILLION and scale.kind is Kind.OTHER:
         doubt = "no_counts"
-    elif method == "logcpm" and survey.n_probes < SMALL_PANEL and asked != "like":
+    elif method in PER_MILLION and survey.n_probes < SMALL_PANEL and asked != "like":
         doubt = "small_panel"
     elif method == "none" and asked == "like" and scale.needs_log:
         doubt = "like_untransformed"
@@ -177,33 +249,6 @@ def _record_to_follow(like: AnnData, layer: str | None, survey: Survey) -> Recor
     if same and (same["formula"] != "none" or not survey.scale.needs_log):
         return same
     return next((one for one in reversed(records.values()) if one["formula"] != "none"), {})
-
-
-def _totals_like(
-    like: AnnData, model: Record, adata: AnnData, counts: Any, findings: Findings
-) -> np.ndarray:
-    """Return the library sizes as they would be over the genes that `like` had then."""
-    n_then = model.get("n_probes", like.n_vars)
-    pairs = match_features(like.var_names, adata.var_names)
-    if not pairs or (len(pairs) == like.n_vars and adata.n_vars == n_then):
-        return row_sums(counts)
-    # Genes were removed from `like` after its transform.
-    if like.n_vars < n_then and adata.n_vars >= 0.9 * n_then:
-        return row_sums(counts)
-    logged = values_of(like, model["layer"] or None)
-    logged = logged.tocsr() if sparse.issparse(logged) else logged
-    logged = logged[some_of(like.n_obs, 100)][:, like.var_names.isin(pairs)]
-    share = float(np.median(row_sums(np.exp2(dense(logged)) - 1))) / 1e6
-    if not 0 < share <= 1.001:
-        raise InputError(
-            "The values of like were changed after their transform, so they cannot give the "
-            "library sizes of other genes. Give the same genes here as there."
-        )
-    findings.add(
-        "library_sizes", n_shared=len(pairs), n_genes=n_then, share=share, doubtful=share < 0.95
-    )
-    counts = counts.tocsr() if sparse.issparse(counts) else np.asarray(counts)
-    return row_sums(counts[:, adata.var_names.isin(pairs.values())]) / share
 
 
 def _apply(formula: str, values: Any, totals: np.ndarray | None, adata: AnnData) -> Any:

@@ -33,7 +33,7 @@ def subset(adata: AnnData, values: Mapping[str, Any]) -> AnnData:
         raise InputError(f"subset is {values!r}, but must map columns to values: {{'sex': 'F'}}.")
     kept, choices, findings = np.ones(adata.n_obs, dtype=bool), {}, Findings()
     for given, wanted in values.items():
-        column = _column(adata, str(given))
+        column = sample_column(adata, str(given), "subset")
         wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
         fits = np.zeros_like(kept)
         for value in wanted:
@@ -57,13 +57,14 @@ def subset(adata: AnnData, values: Mapping[str, Any]) -> AnnData:
     return part
 
 
-def _column(adata: AnnData, name: str) -> pd.Series:
+def sample_column(adata: AnnData, name: str, setting: str) -> pd.Series:
+    """Return the column of ``obs`` that `setting` names, in any letter case."""
     names = [str(one) for one in adata.obs]
     alike = [one for one in names if one.casefold() == name.replace("/", "_").casefold()]
     if name in names or len(alike) == 1:
         return adata.obs[name if name in names else alike[0]]
     hint = did_you_mean(name, names) or f" There are {examples(names, 8) or 'none'}."
-    raise InputError(f"subset names {name!r}, which is no column of the samples.{hint}")
+    raise InputError(f"{setting} names {name!r}, which is no column of the samples.{hint}")
 
 
 def _has(column: pd.Series, value: Any) -> np.ndarray:

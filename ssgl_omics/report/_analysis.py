@@ -21,8 +21,8 @@ from ssgl_omics.verdict.vocabulary import Vocabulary
 
 # The page tells these findings in its own words, from the stored result.
 _TOLD_ELSEWHERE = (
-    "samples_left_out transformed constant_probes method_left_out no_inference".split()
-)
+    "samples_left_out transformed constant_probes method_left_out no_inference likeliest_batch"
+).split()
 
 
 class Analysis:
@@ -98,6 +98,18 @@ class Analysis:
         """The table of `pp.check_samples`, or None if the samples were not checked."""
         obs: Any = self.adata.obs
         return flagged_samples(obs) if set(AXES) <= set(obs) else None
+
+    @property
+    def sample_colours(self) -> list[str | None]:
+        """What to colour the samples by: the response or its event, and the likeliest batch."""
+        data, adata = self.result.data, self.adata
+        response = self.result.settings.event or data.name
+        has_gene = data.probe in adata.var_names and not adata.isbacked and adata.X is not None
+        findings = self.verdict.findings
+        codes = ("confounding_column", "likeliest_batch")
+        batches = [one.fields["column"] for code in codes for one in findings if one.code == code]
+        first = response if response in adata.obs or has_gene else None
+        return [first, *(name for name in batches[:1] if name in adata.obs)]
 
     @property
     def notes(self) -> list[Finding]:

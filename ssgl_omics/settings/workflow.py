@@ -84,8 +84,20 @@ class Loading(Topic):
         "Keep only the samples with this value, or one of these, in each column",
         example={"tissue": "tumour", "ssgl_outlier": False},
     )
+    pseudobulk: str | Sequence[str] | None = setting(
+        None,
+        values.NAMES,
+        "Make one sample of the cells that share these columns, after `subset`. Counts are summed, "
+        "and logs averaged",
+        example="donor",
+    )
+    min_cells: int = setting(
+        10, values.whole_from(1), "`pseudobulk` leaves out the groups with fewer cells"
+    )
     transform: str = setting(
-        "auto", values.one_of("auto", "none", "log2", "logcpm"), "How the values reach a log scale"
+        "auto",
+        values.one_of("auto", "none", "log2", "logcpm", "median_of_ratios"),
+        "How the values reach a log scale",
     )
 
 

@@ -90,7 +90,7 @@ def kinds(seed):
     cells = np.log1p(1e-2 * cpm * (rng.uniform(size=logs.shape) < 0.1))
     clinical = [rng.integers(30, 80, 40), rng.integers(0, 2, 40), rng.normal(170, 8, 40).round()]
     return {
-        "estimated counts": (counts + shared * (shared < 0.5), "logcpm"),
+        "estimated counts": (counts + shared * (shared < 0.5), "median_of_ratios"),
         "TPM": (cpm.round(2), "log2"),
         "FPKM": ((cpm / rng.lognormal(4, 1, 400)).round(3), "log2"),
         "intensities": (np.tile(2 ** (logs + 3), 3) + rng.normal(0, 20, (40, 1200)), "log2"),
@@ -128,7 +128,7 @@ def test_counts_that_are_all_fractional_lose_their_depth():
     counts = kinds(0)["estimated counts"][0] * 1.037
     with pytest.warns(UserWarning, match="totals differ"):
         adata = so.pp.transform(AnnData(counts), copy=True)
-    np.testing.assert_allclose(adata.X, log_cpm(counts))
+    assert adata.uns["ssgl_transform"]["method"] == "median_of_ratios"
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def raw(table=COUNTS, age=AGE):
 
 @pytest.fixture(scope="module")
 def fitted():
-    adata = so.pp.transform(raw(), copy=True)
+    adata = so.pp.transform(raw(), "logcpm", copy=True)
     adata.obs["y"] = adata.X[:, 0] + AGE / 20 + rng.normal(0, 0.2, 60)
     adata.var["ssgl_keep"] = np.arange(120) < 30
     so.tl.ssgl(adata, "y", covariates="age", folds=3, stability=0)

@@ -98,10 +98,20 @@ properties:
     default: null
     examples:
     - {tissue: tumour, ssgl_outlier: false}
+  pseudobulk:
+    title: Make one sample of the cells that share these columns, after subset. Counts are summed, and
+      logs averaged
+    description: a name, or a list of names
+    type: [string, array, 'null']
+    items: {type: string, minLength: 1}
+    default: null
+    examples: [donor]
+  min_cells: {title: pseudobulk leaves out the groups with fewer cells, description: a whole number from
+      1, type: integer, minimum: 1, default: 10}
   transform:
-    title: 'How the values reach a log scale: auto, none, log2 or logcpm'
-    description: auto, none, log2 or logcpm
-    enum: [auto, none, log2, logcpm]
+    title: 'How the values reach a log scale: auto, none, log2, logcpm or median_of_ratios'
+    description: auto, none, log2, logcpm or median_of_ratios
+    enum: [auto, none, log2, logcpm, median_of_ratios]
     default: auto
   n_top: {title: How many probes the filter keeps, description: a whole number from 1 (the filter 'none'
       keeps every probe), type: integer, minimum: 1, default: 5000}
@@ -190,7 +200,7 @@ properties:
     examples:
     - [batch]
   fold_by:
-    title: A column, such as the donor, whose samples stay together
+    title: A column, such as the donor, whose values are the independent units
     description: one name
     type: [string, 'null']
     default: null

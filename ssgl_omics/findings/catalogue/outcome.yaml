@@ -182,9 +182,27 @@ technical_confounder:
   remedy: >-
     {{ {
     "depth": "add " ~ column ~ " to covariates",
-    "level": "normalize the samples (for counts, set transform to logcpm), or add a column of their means to covariates",
+    "level": ("" if formula == "median_of_ratios" else "normalize the samples (for counts, set transform to median_of_ratios), or ") ~ "add a column of the samples' means to covariates",
     "detected": "add a column of that number to covariates",
     }[measure] }}
+
+# The report colours the samples by this column.
+likeliest_batch:
+  text: Of the sample columns, {{ column }} looks most like a batch, though it may be biology.
+
+confounding_column:
+  severity: warning
+  text: >-
+    The column {{ column }} goes with both {{ name }} ({{ of_response | format_as(".0%") }} of its
+    variance) and a leading principal component of the genes ({{ of_component | format_as(".0%") }}), so
+    genes may be named for {{ column }} and not for {{ name }}.
+    {% if others %}The same holds for {{ others | examples }}.{% endif %}
+  remedy: >-
+    {% if of_response > 0.95 %}these samples can hardly tell the two apart, so confirm the genes in samples
+    where they do not coincide
+    {%- else %}if it is a batch, or you want the genes that matter beyond it, add it to
+    {{ "categorical" if are_codes else "covariates" }}. If it is part of the biology in question, read the
+    genes as markers of both{% endif %}
 
 read_as_released:
   severity: note

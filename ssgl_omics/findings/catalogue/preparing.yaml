@@ -26,6 +26,7 @@ scale_evidence:
     {% elif sign == "negative" %}the values run {{ span }}, which is no log scale
     {% elif sign == "partly_whole" %}the values look like estimated counts
     ({{ share | format_as(".0%") }} of the smaller ones are whole numbers)
+    {% elif sign == "length_scaled" %}the values are sums of the transcripts' estimated counts
     {% elif sign == "long_tail" %}the values look unlogged (they reach {{ top }})
     {% endif %}
 
@@ -43,11 +44,11 @@ transform:
     {% elif doubt == "negative" %}but negative values have no logarithm
     {% elif doubt in ("depth_of_counts", "uneven_depth") %}and the samples' totals differ
     {{ depth_fold | format_as(".1f") }}-fold,
-    {{ "which only logcpm evens out" if doubt == "uneven_depth" else "as those of estimated counts do" }}
+    {{ "which log2 does not even out" if doubt == "uneven_depth" else "as those of estimated counts do" }}
     {% elif doubt == "logged" %}so they seem to be logged already
     {% elif doubt == "no_counts" %}so they seem to be no counts
-    {% elif doubt == "small_panel" %}but with only {{ n_probes }} probes the total is a poor measure
-    of depth, and one gene's change shows in all the others
+    {% elif doubt == "small_panel" %}but with only {{ n_probes }} probes the depth is poorly
+    measured, and one gene's change shows in all the others
     {% elif doubt == "like_untransformed" %}but like records no transform
     {% elif doubt == "many_raised" %}but {{ raised | format_as(".0%") }} lie below 1 and become 0
     {% endif %}
@@ -56,7 +57,7 @@ transform:
     transform to log2
     {% elif doubt == "like_untransformed" %}call transform without like
     {% elif asked == "auto" %}set transform to
-    {{ ["none", "log2", "logcpm"] | reject("eq", method) | join(" or ") }}
+    {{ ["none", "log2", "logcpm", "median_of_ratios"] | reject("eq", method) | join(" or ") }}
     {% if doubt %}({{ method }} confirms it){% endif %}
     {% else %}set transform to none
     {% endif %}
@@ -70,6 +71,7 @@ transformed:
     "log2 plus 1": "Took log2(x + 1).",
     "log2 from 1": "Raised values below 1 to 1, since some are negative, and took log2.",
     "logcpm": "Took log2(1 + counts per million).",
+    "median_of_ratios": "Took log2(1 + counts per million), with library sizes corrected for composition by the median of ratios (Anders and Huber 2010).",
     "none": "Used the values as they are."}[formula] }}
 
 library_sizes:
@@ -79,6 +81,64 @@ library_sizes:
     its counts per million were over {{ n_genes | thousands }} genes, and the shared ones hold
     {{ share | format_as(".1%") }} of those counts
   remedy: transform the counts of all genes, and take the panel afterwards
+
+reference_genes_lacking:
+  question: Library sizes
+  choice: >-
+    estimated from {{ "the total counts" if totals else "the " ~ n | counted("gene") ~ " shared with the reference" }}
+  evidence: >-
+    the training samples were normalized by {{ of | counted("gene") }}, and these have
+    {{ n | thousands }} of them by id{% if doubtful %}, so they cannot be normalized alike, and a
+    change that their genes have in common is lost{% endif %}
+  remedy: >-
+    transform the counts of all genes, under the training ids, and take any panel afterwards
+
+too_shallow_for_ratios:
+  severity: warning
+  text: >-
+    Most reference genes have no count in {{ n | counted("sample") }}, so the total of those genes
+    stands in for the median of ratios.
+  remedy: leave out failed samples, or for single cells set transform to logcpm
+
+normalized_again:
+  text: >-
+    The new counts were normalized again, by {{ then }} as the training samples were, in place of
+    their own {{ now }}.
+
+other_reference:
+  severity: warning
+  text: >-
+    These counts were normalized by their own {{ now }}, and the training samples by
+    {{ "theirs" if now == then else then }}, so the scales differ.
+  remedy: call so.pp.transform(adata, like=reference) on the raw counts of all genes
+
+pseudobulk:
+  question: Pseudobulk
+  choice: >-
+    {{ "summed" if summed else "averaged" }} {{ n_cells | counted("cell") }} into
+    {{ n | counted("sample") }}, by {{ by | join(" and ") }}
+  evidence: >-
+    {% if asked %}it was asked for
+    {% elif summed %}the values look like counts, which add up
+    {% else %}the values are no raw counts, and sums of logs or of normalized values would grow with
+    the number of cells{% endif %}
+  remedy: >-
+    choose a layer with {{ "logs" if summed else "raw counts" }} or, in Python, set aggregate to
+    {{ "mean" if summed else "sum" }}
+
+cells_without_group:
+  severity: note
+  text: "Left out {{ n | counted('cell') }} with no value for {{ by | join(' or ') }}."
+
+small_groups:
+  severity: note
+  text: >-
+    Left out {{ names | length | thousands }} of {{ of | counted("group") }} with fewer than
+    {{ min_cells | thousands }} cells ({{ names | examples }}).
+  remedy: to keep them, lower min_cells
+
+columns_within_groups:
+  text: Left out the columns that vary within a group of cells ({{ names | examples }}).
 
 gappy_probes:
   severity: note

@@ -423,7 +423,9 @@ damaged_gene_names:
 
 transcripts_summed:
   question: Transcripts
-  choice: "{{ n | thousands }} summed to {{ n_genes | thousands }} genes"
+  choice: >-
+    {{ n | thousands }} summed to {{ n_genes | thousands }} genes
+    {{- ", allowing for their lengths (lengthScaledTPM)" if scaled }}
   evidence: column {{ column | repr }} names their genes
   remedy: set gene_column, to id for no sums
 

@@ -19,7 +19,8 @@ class Matrix:
     The ids are the indexes of `obs` and `var`, and may repeat. The columns `as_text` of `obs` are
     never numbers, and the file's `delimiter` helps to tell the decimal mark of the others.
     `platform` is a GPL accession. Unless `var` is `from_platform`, whose genes have been searched
-    for already, a column of descriptions may turn out to hold the gene symbols.
+    for already, a column of descriptions may turn out to hold the gene symbols. `lengths` are the
+    effective lengths of transcripts, where the values are their counts.
     """
 
     values: np.ndarray
@@ -30,3 +31,4 @@ class Matrix:
     delimiter: str = "\t"
     platform: str = ""
     from_platform: bool = False
+    lengths: np.ndarray | None = None

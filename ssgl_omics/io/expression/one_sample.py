@@ -19,6 +19,7 @@ from ssgl_omics.io.tables.text_file import TextFile
 from ssgl_omics.support.placeholders import folded
 
 STRANDS = ("unstranded", "stranded_first", "stranded_second")
+_EFFECTIVE_LENGTH = ("effectivelength", "efflength")
 
 
 @dataclass(frozen=True)
@@ -88,7 +89,10 @@ def is_plain(file: TextFile, value_column: str | None) -> bool:
 
 
 def read(file: TextFile, tool: Quantifier, value_column: str | None) -> Matrix:
-    """Return a matrix with a row for each column of values that was read: three for STAR."""
+    """Return a matrix with a row for each column of values that was read: three for STAR.
+
+    The counts of transcripts have their effective lengths as a second row.
+    """
     table = _table(file, tool)
     offered = {table.names[j]: j for j in _value_columns(table)}
     positions = {folded(name): j for name, j in offered.items()}
@@ -102,6 +106,8 @@ def read(file: TextFile, tool: Quantifier, value_column: str | None) -> Matrix:
         sign = "setting" if value_column else "counts"
         file.path.report("value_column", column=wanted[0], sign=sign)
     columns = [positions[folded(name)] for name in wanted] or [max(offered.values())]
+    if tool.of_transcripts and folded(wanted[0]) == folded(tool.values[0]):
+        columns += [j for j, name in enumerate(table.names) if folded(name) in _EFFECTIVE_LENGTH]
     gene_columns = [*genes_among(table.names), "gene_type"]
     annotations = [j for j, name in enumerate(table.names) if j and name in gene_columns]
     cells = parse(table, {0, *annotations})

@@ -11,7 +11,7 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.expression.matrix import Matrix
-from ssgl_omics.io.infer.genes import with_symbols
+from ssgl_omics.io.infer.genes import LENGTH, with_symbols
 from ssgl_omics.io.tables import numerals
 from ssgl_omics.io.tables.delimited import without_infinities
 from ssgl_omics.io.tables.names import gene_ids_among, symbols_among
@@ -28,6 +28,7 @@ def assemble(matrix: Matrix, source: Source) -> AnnData:
         obs=typed_frame(matrix.obs, "sample", source, matrix.as_text, matrix.delimiter),
         var=typed_frame(var, "probe", source),
         uns={"platform": matrix.platform} if matrix.platform else {},
+        layers=None if matrix.lengths is None else {LENGTH: matrix.lengths},
     )
 
 

@@ -15,6 +15,8 @@ from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column, text_frame, text_index
 from ssgl_omics.support.gene_ids import symbol_and_id
 
+# This is a layer of the transcripts while they are read, and then a column of their genes.
+LENGTH = "mean_transcript_length"
 _SYMBOL = re.compile(r"[A-Za-z0-9][\w.@-]{0,24}( ?/// ?[\w.@-]+)*")
 _GENCODE = re.compile(r"(ENS\w*T\d[^|]*)\|(ENS\w*G\d[^|]*)\|(?:[^|]*\|){3}([^|]*)\|.*")
 
@@ -92,6 +94,7 @@ def sum_transcripts(adata: AnnData, source: Source, by_symbol: bool, has_table: 
     expect sums, so finding no genes is a warning.
     """
     var, values = pd.DataFrame(adata.var), np.asarray(adata.X)
+    lengths = adata.layers.pop(LENGTH, None)
     columns = ["symbol"] if by_symbol else [*gene_ids_among(var), *symbols_among(var)]
     column = next((name for name in columns if as_names(var[name]).any()), None)
     if column is None:
@@ -103,7 +106,8 @@ def sum_transcripts(adata: AnnData, source: Source, by_symbol: bool, has_table: 
     orphans = (genes == "").to_numpy()
     codes, names = pd.factorize(np.where(orphans, var.index, genes))
     n = orphans.sum()
-    source.report("transcripts_summed", n=len(genes) - n, n_genes=len(names) - n, column=column)
+    facts = {"n": len(genes) - n, "n_genes": len(names) - n, "scaled": lengths is not None}
+    source.report("transcripts_summed", column=column, **facts)
     if n:
         share = np.nansum(values[:, orphans]) / max(np.nansum(values), 1)
         source.report(
@@ -113,4 +117,29 @@ def sum_transcripts(adata: AnnData, source: Source, by_symbol: bool, has_table: 
     # A column describes genes if it never differs between the transcripts of one.
     of_genes = var.loc[:, (var.groupby(codes).nunique() <= 1).all().to_numpy()]
     of_genes = of_genes.groupby(codes).first().set_axis(text_index(names))
-    return AnnData(values @ membership, pd.DataFrame(adata.obs), of_genes, dict(adata.uns))
+    sums = values @ membership
+    if lengths is not None:
+        sums, of_genes[LENGTH] = _length_scaled(values, np.asarray(lengths), membership)
+    return AnnData(sums, pd.DataFrame(adata.obs), of_genes, dict(adata.uns))
+
+
+def _length_scaled(
+    counts: np.ndarray, lengths: np.ndarray, membership: sparse.csr_array
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return tximport's lengthScaledTPM counts (Soneson et al. 2015), and the genes' lengths.
+
+    A longer isoform gives more reads from as many molecules. So a gene's molecules are multiplied
+    by its average length over all samples, and each sample is scaled back to its total count.
+    """
+    sums, molecules = counts @ membership, counts / np.where(lengths > 0, lengths, np.inf)
+    molecules = molecules @ membership
+    own = pd.DataFrame(sums / np.where(molecules > 0, molecules, np.nan))
+    # Where a gene has no reads, it has the geometric mean of its lengths in the other samples.
+    n_known = own.count()
+    average = (own.sum() + (len(own) - n_known) * np.exp(np.log(own).mean())) / len(own)
+    # A gene without any reads has the mean length of its transcripts.
+    average = average.fillna(pd.Series(lengths.mean(axis=0) @ membership / membership.sum(axis=0)))
+    scaled = molecules * average.to_numpy()
+    totals, now = (np.nansum(one, axis=1, keepdims=True) for one in (sums, scaled))
+    # Rounding keeps the counts whole where no length varies.
+    return np.round(scaled * totals / np.where(now > 0, now, 1), 6), average.to_numpy()

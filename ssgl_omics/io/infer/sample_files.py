@@ -190,19 +190,21 @@ def _aligned(part: Matrix, ids: pd.Index, path: Path, reference: Path) -> np.nda
 def _stack(
     values: list[np.ndarray], obs: pd.DataFrame, var: pd.DataFrame, tool: Quantifier, source: Source
 ) -> Matrix:
-    """Return the files' values as one matrix. Each has one row, or one for each of `STRANDS`."""
+    """Return the files' values as one matrix. Each has the rows that `one_sample.read` gives."""
     if 2 * var.index.nunique() <= len(var):
         raise InputError(
             f"The ids of {source} repeat, as if several samples were stacked. Name their column "
             "'sample', or give a folder with a file for each."
         )
-    row = _strandedness(values, source) if len(values[0]) > 1 else 0
+    row = _strandedness(values, source) if len(values[0]) == len(STRANDS) else 0
+    has_lengths = all(len(own) == 2 for own in values)
     return Matrix(
         np.stack([own[row] for own in values]),
         obs,
         split_gencode_names(var) if tool.of_transcripts else var,
         "transcript_files" if tool.of_transcripts else "files",
         as_text=["file"],
+        lengths=np.stack([own[1] for own in values]) if has_lengths else None,
     )
 
 

@@ -35,10 +35,22 @@ def loaded(settings: Mapping[str, Any], responses: list[str]) -> AnnData:
     late = {name: wanted[name] for name in wanted if _is_written_later(adata, str(name))}
     if early := {name: wanted[name] for name in wanted if name not in late}:
         adata = so.pp.subset(adata, early)
+    if settings["pseudobulk"]:
+        adata = _pseudobulk(settings, adata, responses)
     so.pp.transform(adata, settings["transform"])
     with warnings.catch_warnings(action="ignore"):  # Each fit warns of its own samples.
         so.pp.check_samples(adata)
     return so.pp.subset(adata, late) if late else adata
+
+
+def _pseudobulk(settings: Mapping[str, Any], cells: AnnData, responses: list[str]) -> AnnData:
+    adata = so.pp.pseudobulk(cells, settings["pseudobulk"], min_cells=settings["min_cells"])
+    for name in (name for name in responses if name in cells.obs and name not in adata.obs):
+        raise InputError(
+            f"The response {name!r} varies among the cells that pseudobulk joins. Add it to "
+            "pseudobulk, and set fold_by to the donors' column."
+        )
+    return adata
 
 
 def _is_written_later(adata: AnnData, column: str) -> bool:
