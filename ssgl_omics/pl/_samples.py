@@ -102,7 +102,7 @@ def _coloured(
         levels = list(pd.factorize(values[values.isin(commonest)], sort=True)[1])
         for at, level in enumerate(levels):
             own, (shape, hue) = values.isin([level]).to_numpy(), divmod(at, len(_COLOURS))
-            style = dots(_COLOURS[hue], len(x)) | {"marker": _MARKERS[shape], "alpha": 0.8}
+            style: Any = dots(_COLOURS[hue], len(x)) | {"marker": _MARKERS[shape], "alpha": 0.8}
             entries.append(
                 (axes.plot(x[own], y[own], ms=size, **style)[0], shorten(level_name(level), 20))
             )

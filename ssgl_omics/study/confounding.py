@@ -150,6 +150,9 @@ def _check_columns(adata: AnnData, study: Study, findings: Findings) -> None:
             of_component=found[worst][1],
             are_codes=obs[worst].dtype.kind in "iuf" and columns[worst].shape[1] > 2,
             others=[name for name in found if name != worst],
+            # A gene as the response moves with the state of the cells, like the genes that explain
+            # it. That is the question asked, so only a batch is a reason to act.
+            doubtful=not study.response.column.probe or bool(_BATCH.search(str(worst))),
         )
 
 

@@ -40,6 +40,15 @@ def test_a_confounded_column_is_named_until_it_is_a_covariate(outcome):
     assert "kit" not in flagged(study(aligned=0.5), **outcome)
 
 
+def test_a_gene_as_the_response_gets_a_warning_only_for_a_batch():
+    adata = study(aligned=0.5)
+    adata.X[:, 0] += 5 * (adata.obs["kit"] == "new")
+    for name, is_warning in ("stage", False), ("plate", True):
+        adata.obs[name] = adata.obs["kit"]
+        found = read_study(adata, Settings("0")).findings.with_code("confounding_column")
+        assert any(one.is_warning for one in found) == is_warning
+
+
 def test_ids_recodings_and_our_own_columns_are_not_named():
     adata = study()
     obs, at = adata.obs, np.arange(80)

@@ -181,6 +181,8 @@ def test_weeks_in_place_of_months_are_named():
     first, second = cohort(0), cohort(1)
     for adata, unit in ((first, 1), (second, 4.35)):
         months = np.random.default_rng(int(unit)).exponential(np.exp(11 - adata.X[:, 3]))
-        adata.obs = adata.obs.assign(time=unit * months, dead=np.arange(80) % 4 > 0)
+        adata.obs = adata.obs.assign(time=unit * months, dead=np.arange(80) % 4 > 0).drop(
+            columns="y"
+        )
     with pytest.warns(UserWarning, match="The response 'time' averages"):
         score(second, fitted(first, "time", event="dead"))

@@ -191,7 +191,6 @@ likeliest_batch:
   text: Of the sample columns, {{ column }} looks most like a batch, though it may be biology.
 
 confounding_column:
-  severity: warning
   text: >-
     The column {{ column }} goes with both {{ name }} ({{ of_response | format_as(".0%") }} of its
     variance) and a leading principal component of the genes ({{ of_component | format_as(".0%") }}), so
