@@ -50,7 +50,7 @@ def check_samples(adata: AnnData, *, layer: str | None = None) -> pd.DataFrame:
 
 def mark_samples(adata: AnnData, layer: str | None = None) -> pd.DataFrame:
     """Do all that `check_samples` does, except to warn."""
-    values = _most_variable(values_of(adata, layer))
+    values = most_variable(values_of(adata, layer))
     marks = _compute_marks(values, adata.obs)
     scores, explained = principal_components(values)
     marks[AXES] = scores[:, :2]
@@ -79,7 +79,7 @@ def sample_findings(
     """
     obs: Any = adata.obs[used]
     checked = {REMOTENESS, OUTLIER, COPY_OF, PATIENT} <= set(obs)
-    marks = obs if checked else _compute_marks(_most_variable(values), obs)
+    marks = obs if checked else _compute_marks(most_variable(values), obs)
     return _findings_from_marks(adata, obs, marks, donors, checked)
 
 
@@ -152,7 +152,7 @@ def _is_outlying(remoteness: np.ndarray, least: float, spreads: float) -> np.nda
     return remoteness > max(least, 1 + spreads * spread)
 
 
-def _most_variable(matrix: Any) -> np.ndarray:
+def most_variable(matrix: Any) -> np.ndarray:
     """Return the most variable probes. Sparse data are made dense only after the choice."""
     if sparse.issparse(matrix):
         matrix = sparse.csc_array(matrix, dtype=np.float32)
@@ -164,12 +164,12 @@ def _most_variable(matrix: Any) -> np.ndarray:
 
 
 def principal_components(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the scores on five components of the most variable probes, and their variance shares.
+    """Return the scores on five principal components, and their shares of the variance.
 
     The probes are standardized. The scores are only drawn and compared with sample columns, so a
     few power iterations are exact enough.
     """
-    z = standardized(_most_variable(values))
+    z = standardized(values)
     scores = np.random.default_rng(0).normal(size=(len(z), 8)).astype(np.float32)
     for _ in range(8):
         scores = np.linalg.qr(z @ (z.T @ scores))[0]

@@ -14,7 +14,7 @@ from scipy.special import betainc, stdtr
 from ssgl_omics.families import Outcome, names_groups
 from ssgl_omics.findings import Findings
 from ssgl_omics.io.expression.values import values_of
-from ssgl_omics.pp.checking import AXES, GROUP, principal_components
+from ssgl_omics.pp.checking import AXES, GROUP, most_variable, principal_components
 from ssgl_omics.pp.history import transform_of, users_columns
 from ssgl_omics.pp.likeness import first_of, patients
 from ssgl_omics.pp.scale import depth_column
@@ -140,7 +140,7 @@ def _check_columns(adata: AnnData, study: Study, findings: Findings) -> None:
         donors = study.task.donors[rows]
     else:
         donors = first_of(obs[GROUP] if GROUP in obs else patients(obs, np.arange(len(obs))))
-    if found := _confounding_columns(columns, study, rows, donors):
+    if found := _confounding_columns(adata, columns, study, rows, donors):
         worst = max(found, key=lambda name: (bool(_BATCH.search(str(name))), found[name]))
         findings.add(
             "confounding_column",
@@ -157,6 +157,7 @@ def _check_columns(adata: AnnData, study: Study, findings: Findings) -> None:
 
 
 def _confounding_columns(
+    adata: AnnData,
     columns: dict[Any, np.ndarray],
     study: Study,
     rows: np.ndarray,
@@ -184,7 +185,9 @@ def _confounding_columns(
     linked = {name: _explained(units(coded), y, known, n) for name, coded in columns.items()}
     if not any(p < _FALSE_ALARM for _, p in linked.values()):
         return {}
-    scores, _ = principal_components(units(study.task.X[study.probes].to_numpy()[rows]))
+    # The probes are those of the samples' plot, since a short list of candidates can hide a batch.
+    probes = most_variable(values_of(adata, study.task.settings.layer))
+    scores, _ = principal_components(units(probes[study.used][rows]))
     effects = {}
     for name, coded in columns.items():
         # If the response itself drives a component, whatever goes with the response goes with

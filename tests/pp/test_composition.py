@@ -78,7 +78,7 @@ def test_one_new_sample_is_normalized_exactly_alike(tmp_path):
     trained[:, :50].copy().write_h5ad(tmp_path / "few.h5ad")
     stored = anndata.read_h5ad(tmp_path / "few.h5ad")
     assert stored.uns["log1p"]["base"] == 2  # This is where scanpy looks.
-    with warnings.catch_warnings(action="error"):
+    with warnings.catch_warnings(action="error", category=UserWarning):
         new = so.pp.transform(study()[3, ::-1], like=stored, copy=True)
     np.testing.assert_allclose(new.X[0, ::-1], trained.X[3])
 

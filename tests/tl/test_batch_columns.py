@@ -40,6 +40,13 @@ def test_a_confounded_column_is_named_until_it_is_a_covariate(outcome):
     assert "kit" not in flagged(study(aligned=0.5), **outcome)
 
 
+def test_the_components_are_of_all_probes_and_not_only_the_candidates():
+    adata = study()
+    adata.X[:, :20] = np.random.default_rng(1).normal(8, 1, (80, 20))
+    adata.var["ssgl_keep"] = np.arange(100) < 20
+    assert "kit" in flagged(adata)
+
+
 def test_a_gene_as_the_response_gets_a_warning_only_for_a_batch():
     adata = study(aligned=0.5)
     adata.X[:, 0] += 5 * (adata.obs["kit"] == "new")
