@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import combinations, product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.inference.methods import Method
 from ssgl_omics.inference.task import Task
+from ssgl_omics.models.data import Data
 from ssgl_omics.models.folds import Split
 from ssgl_omics.models.search import HeldOutPath
 from ssgl_omics.models.shared_designs import sharing_designs
@@ -31,7 +33,7 @@ def fit_inner_folds(
 
     The fit without folds i and j then serves both, which halves the work.
     """
-    searches = []
+    searches: list[tuple[Any, Data, list[Grouping]]] = []
     for method, task in product(methods, tasks):
         model = method.fit(task)
         data, groupings = read_training(model, task.X, **task.outcome.arguments)

@@ -130,7 +130,7 @@ class _ForwardSearch:
         self.fit = teacher.adjusted(self.target)
         signal, (of_noise, of_fit, floor) = self.fit.var() / teacher.noise, _NO_GAIN
         self.least_gain = max(min(of_noise, of_fit * signal), floor)
-        if n < min(np.count_nonzero(self.sd), _MOST_DENOISED):
+        if n < min(int(np.count_nonzero(self.sd)), _MOST_DENOISED):
             denoiser = _denoiser(teacher.genes[self.sd > 0], 1 / (1 + signal))
             self.z, self.fit = self.z @ denoiser, self.fit @ denoiser
         self.z, self.fit = self.z / np.sqrt(n), self.fit / np.sqrt(n)

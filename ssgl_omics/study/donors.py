@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import fdtr
 
 from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.errors import InputError
@@ -14,6 +15,7 @@ from ssgl_omics.study.study import Study
 _FEWEST_DONORS, _FEW_DONORS = 6, 20  # Below these, nothing can be fitted, or be named.
 _DONORS_OWN = 0.05  # A response with less of its variance within donors belongs to the donor.
 _MILD_CLUSTERING = 1.5
+_FEW_EACH, _LEVEL = 4, 0.1  # With so few samples each, donors get intercepts only if they differ.
 
 
 def with_donors_as_units(study: Study) -> Study:
@@ -21,13 +23,25 @@ def with_donors_as_units(study: Study) -> Study:
     task, name = study.task, study.task.settings.fold_by
     if task.donors is None or task.donors.max() + 1 == len(task.X):
         return study
-    if _belongs_to_donors(task.outcome, task.donors):
+    within, ratio = _variance_within(task.outcome, task.donors)
+    sizes = np.bincount(task.donors)
+    # Where few donors have both classes, the intercepts alone would fit some fold perfectly.
+    n_varying = len(np.unique(task.donors[(within.abs() > 1e-12).any(axis=1)]))
+    too_few = task.outcome.separable and n_varying < min(FEWEST_IN_CLASS, (len(sizes) - 1) / 2)
+    if too_few or ratio < _DONORS_OWN:
         return _averaged(study, task.donors)
-    if not is_clustered(task.donors) or name in task.X.select_dtypes("category"):
+    if name in task.X.select_dtypes("category"):
+        return study
+    # An intercept for two or three samples costs much of their information.
+    df = len(sizes) - 1, len(task.X) - len(sizes)
+    tail = fdtr(*df, max(sum(df) / ratio - df[1], 0) / df[0])  # This is the one-way F test.
+    alike = sizes.max() <= _FEW_EACH and _LEVEL / 2 < tail < 1 - _LEVEL
+    if alike or not is_clustered(task.donors):
+        study.findings.add("donors_kept_together", name=name, alike=alike)
         return study
     study.findings.add("donor_intercepts", name=name, n=task.donors.max() + 1)
     X = pd.concat([task.X, pd.Series(task.donors, task.X.index, "category", DONOR)], axis=1)
-    genes = None if task.genes is None else np.append(task.genes, None)
+    genes = None if task.genes is None else np.append(task.genes, DONOR)
     return replace(study, task=replace(task, X=X, genes=genes))
 
 
@@ -47,17 +61,15 @@ def _labels(outcome: Outcome) -> np.ndarray:
     return outcome.y if outcome.finer_strata is None else outcome.finer_strata
 
 
-def _belongs_to_donors(outcome: Outcome, donors: np.ndarray) -> bool:
+def _variance_within(outcome: Outcome, donors: np.ndarray) -> tuple[pd.DataFrame, float]:
+    """Return the response's deviations from its donor's mean, and their share of its variance."""
     values = pd.DataFrame({"y": outcome.null_residuals})
     if outcome.finer_strata is not None:
         values = pd.get_dummies(outcome.finer_strata, dtype=float)
     within = values - values.groupby(donors).transform("mean")
-    n_varying = len(np.unique(donors[(within.abs() > 1e-12).any(axis=1)]))
-    # Where few donors have both classes, the intercepts alone would fit some fold perfectly.
-    too_few = outcome.separable and n_varying < min(FEWEST_IN_CLASS, donors.max() / 2)
     # Each donor's mean takes a degree of freedom, which matters where most have one sample.
     degrees = (len(donors) - 1) / (len(donors) - donors.max() - 1)
-    return too_few or degrees * within.var().sum() < _DONORS_OWN * values.var().sum()
+    return within, degrees * within.var().sum() / values.var().sum()
 
 
 def _averaged(study: Study, donors: np.ndarray) -> Study:

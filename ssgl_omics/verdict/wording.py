@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from itertools import product
 from typing import Any
 
 import jinja2
@@ -25,10 +26,10 @@ def closing_words(rows: Sequence[Mapping[str, Any]], index: str) -> str:
 
     `rows` are those of ``responses.tsv``, each with its summary. `index` is the index page's path.
     """
-    whose: dict[str, list[Mapping[str, Any]]] = {}
-    for row in rows:
-        for warning in dict.fromkeys(row.get("warnings", ())):
-            whose.setdefault(warning, []).append(row)
+    whose: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
+    for kind, row in product(("Warning", "Note"), rows):
+        for text in dict.fromkeys(row.get(f"{kind.lower()}s", ())):
+            whose.setdefault((kind, text), []).append(row)
     return "\n" + _lines("terminal.closing", rows, list(whose.items()), index)
 
 

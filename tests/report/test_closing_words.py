@@ -10,5 +10,5 @@ def test_many_responses_end_in_few_lines_and_share_their_warnings():
     lines = closing_words(rows, "index.html").splitlines()
     assert len(lines) < 15
     assert "Warning for g0 in d and 99 more: All." in lines
-    assert "Further warnings, which the reports show: 93." in lines
+    assert "Further warnings and notes, which the reports show: 93." in lines
     assert lines[-3:-1] == ["FAILED: x in d. Constant.", "100 of 101 responses finished."]

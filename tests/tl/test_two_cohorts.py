@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import ssgl_omics as so
+from ssgl_omics.report import write_report
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 QUICK = {"folds": 3, "n_jobs": 1, "stability": 0, "bands": False}
@@ -131,7 +132,7 @@ def with_classes(seed, labels):
     return adata
 
 
-def test_other_class_names_are_told_and_the_advice_works():
+def test_other_class_names_are_told_and_the_advice_works(tmp_path):
     first = fitted(with_classes(0, ["alpha", "beta", "gamma"]))
     second = with_classes(1, names := ["alpha", "beta", "type C"])
     with pytest.warns(UserWarning, match="'type C', which the training|contrast, for all classes"):
@@ -139,6 +140,8 @@ def test_other_class_names_are_told_and_the_advice_works():
     assert so.tl.validate(second, first, contrast=names)["accuracy"][0] > 0.9
     with pytest.warns(UserWarning, match="24 samples of 'omicron'"):
         so.tl.validate(with_classes(1, ["alpha", "beta", "gamma", "omicron"]), first)
+    write_report(first, tmp_path / "report.html")
+    assert "omicron" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def is_rescaled(new, reference):

@@ -64,7 +64,7 @@ def test_a_response_inherits_nothing_from_the_one_before(run):
 
 def test_warnings_and_answers_reach_the_terminal(run):
     lines = run[1].splitlines()
-    assert any(line.startswith(f"Warning for {HOSTILE} in study: Dropped 5") for line in lines)
+    assert any(line.startswith(f"Note for {HOSTILE} in study: Dropped 5") for line in lines)
     above = lines[: lines.index("Report: results/study/TARGET/report.html")][-5:]
     assert any(line.startswith("Expression predicts TARGET.") for line in above)
 

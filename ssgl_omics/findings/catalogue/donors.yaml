@@ -43,3 +43,9 @@ donors_ignored:
     An earlier release made this fit, and took the samples of one {{ name }} for independent ones. Its
     probabilities and p-values are therefore too sure.
   remedy: run so.tl.ssgl again
+
+donors_kept_together:
+  text: >-
+    {% if alike %}Samples of one {{ name }} are no more alike in their response than others
+    {%- else %}Few samples share their {{ name }}{% endif %}, so no {{ name }} has an intercept of its own. Such
+    samples stay in one fold, and count as one in standard errors.

@@ -26,13 +26,11 @@ def summarize(adata: AnnData) -> dict[str, Any]:
         verdict.panel if verdict.panel and verdict.panel.offered else None,
     )
     heard = [one for one in verdict.findings if one.code not in finding.silenced]
-    told = [one for one in heard if one.is_warning or one.severity == NOTE]
     return {
         "answer": "\n".join(opening(verdict)[:-1]),
         "named": list(dict.fromkeys(one.name for part in verdict.parts for one in part.named)),
-        "warnings": [
-            f"{one} [{one.code}]" for one in sorted(told, key=lambda one: not one.is_warning)
-        ],
+        "warnings": [f"{one} [{one.code}]" for one in heard if one.is_warning],
+        "notes": [f"{one} [{one.code}]" for one in heard if one.severity == NOTE],
         "family": "multinomial" if verdict.classes else verdict.words.family.family,
         "n_samples": verdict.n_samples,
         "n_selected": sum(one.n_core + one.n_supporting for one in selections),
