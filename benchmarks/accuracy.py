@@ -11,6 +11,7 @@ import donors
 import families
 import real_data
 import selection
+import themes
 import uncertainty
 
 PARTS = {
@@ -30,6 +31,9 @@ PARTS = {
     "nhanes": real_data.nhanes,
     "coverage": uncertainty.coverage,
     "false_discoveries": uncertainty.false_discoveries,
+    "theme_nulls": themes.null_responses,
+    "themes_planted": themes.planted,
+    "themes_known": themes.known_biology,
     "families": families.simulated,
     "set_sizes": families.set_sizes,
     "cohorts": cohorts.second_cohorts,

@@ -33,8 +33,7 @@ def assert_the_guide_concludes_rightly(adata):
     assert (table["cv_error"].drop("mean") < 0.7 * table.loc["mean", "cv_error"]).all()
     assert so.get.probabilities(adata).query("probability > 0.9")["gene"].tolist() == ["NUSAP1"]
     assert "NUSAP1" in set(so.get.selected(adata).query("tier == 'core'")["gene"])
-    terms = so.get.enrichment(adata).query("fdr < 0.05")
-    assert "cell division" in set(terms["name"])
+    assert re.search("division|mitotic|cell cycle", " ".join(so.get.themes(adata)["name"][:3]))
 
 
 @pytest.mark.parametrize("pages", READINGS, ids="+".join)

@@ -1,4 +1,4 @@
-"""Over-representation in any collection of gene sets."""
+"""The tests of any collection of gene sets."""
 
 from collections.abc import Set
 from os import PathLike
@@ -13,8 +13,9 @@ _NAMESPACE = "gene_sets"
 class GMT(OverRepresentation):
     """Any collection of gene sets, from a GMT file or a table of genes and terms.
 
-    The collection is one study: a one-sided Fisher test of every set against the universe genes
-    that are in any set, then the Benjamini-Hochberg correction. Sets are tested as they are.
+    The themes are tested as `association` describes. For a list, the collection is one study: a
+    one-sided Fisher test of every set against the universe genes that are in any set, then the
+    Benjamini-Hochberg correction. Sets are tested as they are.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Gene Ontology over-representation."""
+"""The tests of Gene Ontology terms."""
 
 from collections import defaultdict
 from collections.abc import Collection, Set
@@ -15,11 +15,13 @@ _RELATIONSHIPS = ("part_of", "regulates", "positively_regulates", "negatively_re
 class GO(OverRepresentation):
     """Gene Ontology terms, from an OBO ontology and the annotations of one organism.
 
-    Each namespace is its own study: a one-sided Fisher test of every term against the universe
-    genes annotated in that namespace, then the Benjamini-Hochberg correction. Genes are matched
-    by symbol or id, or else by a GAF synonym that names one gene, and ids that share a symbol are
-    one gene. NOT and ND rows are left out. Annotations to a merged or replaced term move to its
-    successors; those to other obsolete or unknown terms are dropped and counted.
+    The themes are tested as `association` describes. For a list, each namespace is its own study:
+    a one-sided Fisher test of every term against the universe genes annotated in that namespace,
+    then the Benjamini-Hochberg correction.
+
+    Genes are matched by symbol or id, or else by a GAF synonym that names one gene, and ids that
+    share a symbol are one gene. NOT and ND rows are left out. Annotations to a merged or replaced
+    term move to its successors; those to other obsolete or unknown terms are dropped and counted.
 
     Parameters
     ----------

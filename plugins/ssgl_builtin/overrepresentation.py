@@ -1,17 +1,21 @@
-"""What the stock enrichers share: goatools' one-sided Fisher test, and the FDR."""
+"""What the stock enrichers share: which terms are tested, and goatools' Fisher test of a list."""
 
 from abc import ABC, abstractmethod
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Set
+from functools import lru_cache
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from goatools.go_enrichment import GOEnrichmentStudy
 from goatools.obo_parser import GOTerm
 from scipy.stats import false_discovery_control
 
+from ssgl_builtin.association import associate
 from ssgl_omics import InputError
+from ssgl_omics.hooks import Expression
 
 _CORRECT_OVER = ("all_terms", "hit_terms")
 
@@ -35,6 +39,8 @@ class OverRepresentation(ABC):
             "max_size": max_size,
             "correct_over": correct_over,
         }
+        # The classes of one analysis have the same genes.
+        self._members = lru_cache(maxsize=1)(self._find_members)
 
     def known_genes(self) -> Mapping[str, str]:
         return self._gene_of
@@ -45,6 +51,26 @@ class OverRepresentation(ABC):
             for namespace, terms_of in self._by_namespace(universe).items()
             for row in self._rows(study, terms_of, namespace)
         )
+
+    def associate(self, expression: Expression) -> pd.DataFrame:
+        """Test all terms, with one correction over all namespaces."""
+        if not (members := self._members(tuple(expression.values.columns))):
+            return pd.DataFrame()
+        about = [(term, self._names[term], namespace) for namespace, term in members]
+        names = pd.DataFrame(about, columns=["term", "name", "namespace"])
+        return names.join(associate(list(members.values()), expression))
+
+    def _find_members(self, genes: tuple[str, ...]) -> dict[tuple[str, str], np.ndarray]:
+        """Return the positions of each testable term's genes, by its namespace and id."""
+        members = defaultdict(list)
+        for namespace, terms_of in self._by_namespace(set(genes)).items():
+            for at, gene in enumerate(genes):
+                for term in terms_of.get(gene, ()):
+                    members[namespace, term].append(at)
+        # A term of all genes has no others to be compared with.
+        smallest, largest = self.options["min_size"], min(self.options["max_size"], len(genes) - 1)
+        tested = sorted(term for term, own in members.items() if smallest <= len(own) <= largest)
+        return {term: np.array(members[term]) for term in tested}
 
     @abstractmethod
     def _by_namespace(self, universe: Set[str]) -> Mapping[str, Mapping[str, set[str]]]:

@@ -1,1 +1,1 @@
-"""The parts of `tl.enrich`: which genes to test, with which enricher, against which universe."""
+"""The parts of `tl.enrich`: the enricher, the lists of genes and their universe, and the themes."""

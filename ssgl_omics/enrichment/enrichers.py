@@ -50,6 +50,7 @@ def choose_enricher(
     return plugin, {
         **plugin.provenance,
         "enricher": name,
+        "tests": plugin.tests,
         "plugin_version": plugin.version,
         "organism": organism,
         **{role: path.name for role, path in paths.items()},

@@ -12,11 +12,10 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.enrichment.enrichers import choose_enricher, storable_settings
-from ssgl_omics.enrichment.gene_lists import answering_list
 from ssgl_omics.errors import examples
 from ssgl_omics.findings import Findings, announce
 from ssgl_omics.hooks.enricher import COLUMNS, CheckedEnricher
-from ssgl_omics.inference.methods import CORE_LIST
+from ssgl_omics.inference.methods import CORE_LIST, GIVEN_LIST, LEAD
 from ssgl_omics.io.annotations.genes import gene_names, gene_symbols, match_genes, no_overlap
 from ssgl_omics.results import Enrichment
 from ssgl_omics.support.gene_ids import listed_genes
@@ -26,27 +25,24 @@ _LOW_COVERAGE = 0.5
 
 
 def enrich_lists(
-    adata: AnnData,
-    key: str,
-    masks: Mapping[str, np.ndarray],
+    probes: pd.DataFrame,
+    lists: Mapping[str, pd.DataFrame],
     plugin: CheckedEnricher,
     settings: Mapping[str, Any],
-    findings: Findings,
 ) -> Enrichment:
-    """Test the lists of probes that `masks` mark against the candidates of the fit `key`."""
-    candidates = adata.var[f"{key}_candidate"].to_numpy(dtype=bool)
-    probes, matched_by = annotate_probes(adata, candidates, plugin, findings)
-    lists = {name: probes.loc[mask[candidates]] for name, mask in masks.items()}
+    """Test the `lists`, which are parts of the candidate `probes`."""
     table = enriched_terms(plugin, lists, probes)
     counts = [(name, *count_genes(own)) for name, own in {"universe": probes, **lists}.items()]
     coverage = pd.DataFrame(counts, columns=["name", "n_genes", "n_mapped"])
-    answer = answering_list({name: n for name, _, n in counts}, settings["genes"])
+    shown = GIVEN_LIST if GIVEN_LIST in lists else LEAD.name
     notes = {
-        name: explain_no_terms(name, own, settings["min_stability"] if name == answer else None)
+        name: explain_no_terms(name, own, settings["min_stability"] if name == shown else None)
+        if "lists" in plugin.tests
+        else f"The enricher {plugin.name!r} tests no lists."
         for name, own in lists.items()
         if name not in set(table["method"])
     }
-    stored = storable_settings({**settings, "matched_by": matched_by, "answer_from": answer})
+    stored = storable_settings({**settings, "answer_from": shown})
     return Enrichment(table, coverage.astype({"name": object}), notes, stored)
 
 
@@ -90,6 +86,11 @@ def annotate_probes(
     return probes, matched_by
 
 
+def gene_keys(probes: pd.DataFrame) -> pd.Series:
+    """Return each probe's gene, or its label if the annotations lack it."""
+    return probes["gene"].where(probes["gene"] != "", probes["label"])
+
+
 def count_genes(probes: pd.DataFrame) -> tuple[int, int]:
     """Return how many genes the probes measure, and how many of those are annotated."""
     mapped = probes.loc[probes["gene"] != ""]
@@ -104,7 +105,7 @@ def enriched_terms(
     rows = []
     for name, probes in lists.items():
         mapped = probes.loc[probes["gene"] != ""].sort_values("label")
-        if label_of := dict(mapped.itertuples(index=False)):
+        if "lists" in plugin.tests and (label_of := dict(mapped.itertuples(index=False))):
             table = plugin.test(set(label_of), set(universe["gene"]) - {""})
             table["genes"] = [", ".join(sorted(label_of[g] for g in hits)) for hits in table.genes]
             ranked = table.sort_values(["p_value", "term"])
@@ -119,7 +120,7 @@ def enriched_terms(
 
 def explain_no_terms(name: str, probes: pd.DataFrame, min_stability: float | None) -> str:
     """Say why the list `name` has no term. `min_stability` is None unless it is of stable genes."""
-    kind = "selected" if min_stability is None else "stable"
+    kind = name if name == GIVEN_LIST else "selected" if min_stability is None else "stable"
     if probes.empty and min_stability is not None:
         return f"No gene has a selection frequency of {min_stability:g} or more."
     if probes.empty:

@@ -14,7 +14,6 @@ from ssgl_omics.get._tables import (
     covariates,
     credible_sets,
     cv_results,
-    enrichment,
     findings,
     guesses,
     held_out,
@@ -28,6 +27,7 @@ from ssgl_omics.get._tables import (
     tests,
     validation,
 )
+from ssgl_omics.get._themes import enrichment, themes
 
 __all__ = [
     "classes",
@@ -55,5 +55,6 @@ __all__ = [
     "summary",
     "surface",
     "tests",
+    "themes",
     "validation",
 ]

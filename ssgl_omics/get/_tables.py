@@ -210,17 +210,6 @@ def validation(adata: AnnData, part: str = "scores", *, key: str = "ssgl") -> pd
 
 
 @by_class
-def enrichment(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """The terms that hold a selected gene, by method, most significant first.
-
-    `tl.enrich` describes the lists, among which SSGL's core is ``ssgl_core``. A term has its
-    `p_value` and `fdr`, `study_hits` of `study_size`, `universe_hits` of `universe_size`, and
-    `genes`.
-    """
-    return _table(results.load(adata, key).enriched.table)
-
-
-@by_class
 def cv_results(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
     """One row per candidate of the search; `chosen` marks the fitted model."""
     fit = _tuned(adata, key, method)

@@ -2,7 +2,8 @@
 
 import inspect
 import os
-from collections.abc import Mapping, Set
+from collections.abc import Iterable, Mapping, Set
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -26,11 +27,49 @@ COLUMNS = {
     "universe_size": int,
     "genes": object,
 }
+_ASSOCIATION_COLUMNS = {
+    **dict(list(COLUMNS.items())[:5]),
+    "effect": float,
+    "genes": object,
+    "leading": object,
+}
+_METHOD_OF_TEST = {"lists": "test", "themes": "associate"}
 _MOST_LOADED = 2
 
 
+@dataclass(frozen=True)
+class Expression:
+    """A study's candidate genes and its response, as an enricher's ``associate`` gets them.
+
+    The covariates, any offset and any donors' intercepts are regressed out of both, and every
+    column has mean 0 and variance 1. Where a fit averaged each donor's samples, so do these.
+
+    Parameters
+    ----------
+    values
+        Samples by genes, without gaps. A gene is the mean of its probes. An annotated gene has its
+        name from ``known_genes``, and any other its name in the data.
+    response
+        One number for each sample, which rises with the response, the positive class or the risk.
+    donors
+        Each sample's donor, numbered from 0. Only different donors are independent.
+    df
+        The number of samples less that of the columns which were regressed out.
+    """
+
+    values: pd.DataFrame
+    response: np.ndarray
+    donors: np.ndarray
+    df: int
+
+    @property
+    def scores(self) -> pd.Series:
+        """Each gene's correlation with the response, by which a ranked method can sort them."""
+        return self.values.T @ self.response / len(self.response)
+
+
 class Enricher(Protocol):
-    """Tests gene sets for over-representation.
+    """Tests gene sets. It needs `known_genes`, and one or both of `test` and `associate`.
 
     The factory gets the user's options, and ``ontology`` and ``annotations`` when given; also
     ``organism``, if it has that parameter. It should read its files there: one enricher then
@@ -64,6 +103,21 @@ class Enricher(Protocol):
         list of study genes in the term. Terms with no hit may be left out.
         """
 
+    def associate(self, expression: Expression) -> pd.DataFrame:
+        """Test whether each term's genes move with the response. The themes come from this.
+
+        Parameters
+        ----------
+        expression
+            The genes' `scores`, and the `values` and `response` that they come from.
+
+        Returns
+        -------
+        A row for each term: ``term``, ``name``, ``namespace``, ``p_value``, ``fdr``, an ``effect``
+        that is positive if its genes rise with the response, the list of its ``genes`` among the
+        columns, and the list of those that are ``leading``, the strongest first.
+        """
+
 
 class CheckedEnricher(Checked):
     """An enricher by name, whose faults are reported under that name."""
@@ -74,6 +128,10 @@ class CheckedEnricher(Checked):
         plugin = registry.find(self.kind, name)
         self.name, self.version = name, plugin.version
         self._plugin = plugin.create(**options)
+        self.tests = [
+            test for test, method in _METHOD_OF_TEST.items() if _implements(self._plugin, method)
+        ]
+        self.require(self.tests, "it has no method test, and no method associate")
         with self.calling("known_genes"):
             self.known_genes = self._plugin.known_genes()
         self.require(
@@ -92,25 +150,58 @@ class CheckedEnricher(Checked):
         """Return the terms with at least one hit."""
         with self.calling("test"):
             table = self._plugin.test(frozenset(study), frozenset(universe))
+        table = self._checked("test", table, COLUMNS)
+        self._require_among(table, "genes", [study] * len(table), "study genes")
+        return table[table["study_hits"] > 0]
+
+    def associate(self, expression: Expression) -> pd.DataFrame:
+        """Return every term that was tested. One without a name is called by its id."""
+        measured = set(expression.values.columns)
+        with self.calling("associate"):
+            table = self._plugin.associate(expression)
+        table = self._checked("associate", table, _ASSOCIATION_COLUMNS)
+        self._require_among(table, "genes", [measured] * len(table), "the expression's genes")
+        self._require_among(table, "leading", map(set, table["genes"]), "the term's genes")
+        text = table[["term", "name", "namespace"]].fillna("").map(str)
+        self.require(text["term"].is_unique, "associate lists a term twice")
+        return table.assign(
+            **text.assign(name=text["name"].where(text["name"] != "", text["term"]))
+        )
+
+    def _checked(self, method: str, table: Any, columns: Mapping[str, type]) -> pd.DataFrame:
+        """Return the `columns` of what `method` returned, if their numbers are valid."""
         self.require(
             isinstance(table, pd.DataFrame),
-            f"test returned {type(table).__name__}, not a DataFrame",
+            f"{method} returned {type(table).__name__}, not a DataFrame",
         )
         if len(table) == 0:
-            return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
-        absent = [column for column in COLUMNS if column not in table]
-        self.require(not absent, f"test returned no column {examples(absent, len(absent))}")
-        for column, kind in ((name, kind) for name, kind in COLUMNS.items() if kind is not object):
+            return pd.DataFrame(columns=list(columns)).astype(columns)
+        absent = [column for column in columns if column not in table]
+        self.require(not absent, f"{method} returned no column {examples(absent, len(absent))}")
+        for column, kind in ((name, kind) for name, kind in columns.items() if kind is not object):
             values = pd.to_numeric(table[column], errors="coerce").to_numpy(float, na_value=np.nan)
             valid = (values >= 0) & (values <= 1 if kind is float else values % 1 == 0)
+            wanted = "numbers from 0 to 1" if kind is float else "counts"
+            if column == "effect":
+                valid, wanted = np.isfinite(values), "finite numbers"
             self.require(
                 valid.all() and not table[column].map(type).eq(str).any(),
-                f"{column!r} must hold {'numbers from 0 to 1' if kind is float else 'counts'}",
+                f"{column!r} must hold {wanted}",
             )
-        for genes in table["genes"]:
-            if not isinstance(genes, list | tuple | Set) or not study >= set(genes):
-                raise self.fault(f"'genes' must hold lists of study genes, not {genes!r:.60}")
-        return table.loc[table["study_hits"] > 0, list(COLUMNS)].astype(COLUMNS)
+        return table[list(columns)].astype(columns)
+
+    def _require_among(
+        self, table: pd.DataFrame, column: str, allowed: Iterable[Set[str]], what: str
+    ) -> None:
+        for genes, own in zip(table[column], allowed, strict=True):
+            if not isinstance(genes, list | tuple | Set) or not own >= set(genes):
+                raise self.fault(f"{column!r} must hold lists of {what}, not {genes!r:.60}")
+
+
+def _implements(plugin: Any, method: str) -> bool:
+    """Whether it has the method. The empty ones that `Enricher` hands down do not count."""
+    own = getattr(plugin, method, None)
+    return callable(own) and getattr(own, "__func__", None) is not getattr(Enricher, method)
 
 
 _loaded: list[tuple[object, CheckedEnricher]] = []

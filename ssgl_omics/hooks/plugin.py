@@ -16,7 +16,7 @@ _METHODS = {
     "basis": ("fit", "transform"),
     "filter": ("score",),
     "orthonormalizer": ("__call__",),
-    "enricher": ("known_genes", "test"),
+    "enricher": ("known_genes",),
 }
 _HOW_TO_GET = {
     "package": "Install the package {origin}; the fit used version {version}.",

@@ -19,6 +19,7 @@ UNTUNED = "untuned"  # This stands in the column `rule` for a method that needs 
 NO_RULE = "none"  # This stands there for a baseline.
 CORE, SUPPORTING = "core", "supporting"  # SSGL's groups are in the slab, or shrunk by the spike.
 CORE_LIST = "ssgl_core"  # This names SSGL's core among the gene lists of the enrichment.
+GIVEN_LIST = "given"  # This names the user's own list among them.
 PANEL_SIZE = 15
 Fits = Mapping[str, Any]  # Fitted estimators, by the names of their methods.
 

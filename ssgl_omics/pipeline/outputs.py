@@ -19,6 +19,7 @@ RESULT_FILES = {
     "credible_sets": "credible_sets.tsv",
     "confusion": "confusion.tsv",
     "comparison": "comparison.tsv",
+    "themes": "themes.tsv",
     "enrichment": "enrichment.tsv",
     "validation": "validation.tsv",
     "validation_auc": "validation_auc.tsv",

@@ -25,7 +25,7 @@ class Size:
 def memory_mb(rule: str, size: Size, settings: Mapping[str, Any], threads: int, n: int) -> int:
     """Return the megabytes for a job. Its `n` responses take turns, so they need no more."""
     need = _LIBRARIES_MB + (6 if rule in ("check", "load") else 4) * size.matrix_bytes / _MB
-    if rule in ("spline_groups", "fit", "compare", "assess"):
+    if rule in ("spline_groups", "fit", "compare", "assess", "enrich"):
         need += 3 * 8 * size.design_values * (threads + 1) / _MB
     if rule == "enrich" or (rule == "fit" and settings["pathways"]):
         need += _ONTOLOGY_MB

@@ -13,6 +13,7 @@ from ssgl_omics.pl._predictions import predictions
 from ssgl_omics.pl._samples import samples
 from ssgl_omics.pl._selection import probabilities, stability
 from ssgl_omics.pl._survival import survival
+from ssgl_omics.pl._themes import theme_genes, themes
 from ssgl_omics.pl._tuning import cross_validation, path
 from ssgl_omics.pl._validation import validation
 
@@ -33,5 +34,7 @@ __all__ = [
     "stability",
     "surfaces",
     "survival",
+    "theme_genes",
+    "themes",
     "validation",
 ]

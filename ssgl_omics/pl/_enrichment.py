@@ -14,6 +14,7 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import Gives
 from ssgl_omics.pl._arguments import check_count, nothing_selected
 from ssgl_omics.pl._style import (
+    INK,
     MUTED,
     colour_of,
     message,
@@ -21,7 +22,6 @@ from ssgl_omics.pl._style import (
     panel,
     shorten,
     styled,
-    titled,
 )
 from ssgl_omics.support.words import counted
 from ssgl_omics.verdict.deciding import terms_of
@@ -48,7 +48,8 @@ def enrichment(
     n_terms : int, default 12
         The number of terms to show.
     method : str, default "ssgl"
-        The method whose genes were tested, or ``"ssgl_core"`` for SSGL's core.
+        The method whose genes were tested, or ``"ssgl_core"`` for SSGL's core. The default is the
+        list that the report draws, which is your own if you gave `tl.enrich` one.
     key : str, default "ssgl"
         The `key_added` of the analysis.
 
@@ -57,24 +58,26 @@ def enrichment(
     matplotlib.figure.Figure
     """
     check_count("n_terms", n_terms)
-    result = results.load(adata, key)
-    tested = terms_of(result, method)
-    owner, noun = tested.method.name, tested.noun
-    among = "" if tested.tested in ("selected", "leading") else f" among the {tested.tested} genes"
-    title = titled(owner, f"enriched {noun}s{among}")
+    stored = results.load_enrichment(adata, key)
+    tested = terms_of(stored, method, pathways="gene_sets" in adata.uns[key])
+    owner, noun = tested.method, tested.noun
+    among = f" among the {tested.tested} genes" if owner and tested.tested != "selected" else ""
+    label = owner.label if owner else "Your list"
+    title = f"{label}: enriched {noun}s{among}"
     # A list that is ranked by probability goes on below one half, so it is never empty.
-    if result.fit(owner).selected.empty and Gives.PROBABILITIES not in tested.method.gives:
-        return message(title, nothing_selected(adata, owner, key))
+    may_be_empty = owner and Gives.PROBABILITIES not in owner.gives
+    if owner and results.load(adata, key).fit(owner.name).selected.empty and may_be_empty:
+        return message(title, nothing_selected(adata, owner.name, key))
     if not tested.own:
         raise InputError(f"The enrichment ran before the {method} fit. Run so.tl.enrich again.")
     terms, coverage = pd.DataFrame(tested.terms[:n_terms]), say("phrases.coverage", tested)
     if terms.empty:
         return message(title, f"{tested.note} {coverage}")
     if not tested.enriched:
-        title = titled(owner, f"no {noun} is enriched{among}")
+        title = f"{label}: no {noun} is enriched{among}"
 
     figure, axes = panel(title, (9.2, max(2.4, 1.3 + 0.27 * len(terms))))
-    _draw_terms(axes, terms, colour_of(owner))
+    _draw_terms(axes, terms, colour_of(owner.name) if owner else INK)
     figure.supxlabel(coverage, fontsize=8, color=MUTED)
     return figure
 

@@ -11,7 +11,7 @@ from anndata import AnnData
 from ssgl_omics import get, results
 from ssgl_omics.errors import PluginError
 from ssgl_omics.findings import Finding
-from ssgl_omics.inference.methods import CORE_LIST, Gives, Method
+from ssgl_omics.inference.methods import Gives, Method
 from ssgl_omics.pp.checking import AXES, flagged_samples
 from ssgl_omics.pp.history import transforms
 from ssgl_omics.report.shapes import shape_of
@@ -86,12 +86,13 @@ class Analysis:
 
     @property
     def other_terms(self) -> list[TermVerdict]:
-        """The enrichment of each list that has genes but does not answer, the core first."""
+        """The enrichment of each list that has genes but is not shown first, SSGL's rival first."""
         assert self.verdict.terms
-        names = self.result.enriched.coverage.query("n_genes > 0")["name"]
+        stored, pathways = self.result.enriched, self.verdict.words.pathways
+        names = stored.coverage.query("n_genes > 0")["name"]
         others = [name for name in names if name not in ("universe", self.verdict.terms.name)]
-        others.sort(key=lambda name: name != CORE_LIST)
-        return [deciding.terms_of(self.result, name) for name in others]
+        others.sort(key=lambda name: name != self.method.rival.name)
+        return [deciding.terms_of(stored, name, pathways) for name in others]
 
     @property
     def flagged_samples(self) -> pd.DataFrame | None:

@@ -268,6 +268,16 @@ class Enrichment:
     coverage: pd.DataFrame
     notes: dict[str, str]
     settings: dict[str, Any]
+    themes: pd.DataFrame | None = None
+    theme_genes: pd.DataFrame | None = None
+    no_themes: str = ""
+
+    @property
+    def terms_of_lists(self) -> pd.DataFrame:
+        """The `table`, with each term's fold enrichment."""
+        table = self.table.reset_index(drop=True)
+        expected = table["study_size"] * table["universe_hits"] / table["universe_size"]
+        return table.assign(fold_enrichment=table["study_hits"] / expected)
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeGuard
 
 from anndata import AnnData
 
@@ -79,7 +79,7 @@ def store(adata: AnnData, key: str, result: Result, *, copy: bool = False) -> An
     _detach(adata)
     if result.is_new:
         _remove(adata, key)
-    earlier = adata.uns.get(key, {"slots": "[]"})
+    earlier = {"slots": "[]", **adata.uns.get(key, {})}
     owned = {(slot, name) for slot, name in json.loads(earlier["slots"])}
     changes = []
     for slot, columns in (("var", result.var), ("obs", result.obs)):
@@ -107,6 +107,17 @@ def store_enrichment(adata: AnnData, key: str, enrichment: Enrichment) -> None:
     adata.uns[key] = {**adata.uns.get(key, {}), "enrichment": to_plain(enrichment)}
 
 
+def load_enrichment(adata: AnnData, key: str) -> Enrichment:
+    """Return the enrichment of a fit, or of a user's list that was tested without one."""
+    if _is_list_alone(stored := adata.uns.get(key)):
+        return from_plain(Enrichment, stored["enrichment"])
+    return load(adata, key).enriched
+
+
+def _is_list_alone(value: Any) -> TypeGuard[dict[str, Any]]:
+    return isinstance(value, dict) and set(value) == {"enrichment"}
+
+
 def _version(stored: dict[str, Any]) -> int:
     if (version := int(stored["format_version"])) > FORMAT_VERSION:
         raise InputError(
@@ -117,7 +128,7 @@ def _version(stored: dict[str, Any]) -> int:
 
 
 def _check_free(adata: AnnData, key: str) -> None:
-    if key in adata.uns and not _is_result(adata.uns[key]):
+    if key in adata.uns and not (_is_result(adata.uns[key]) or _is_list_alone(adata.uns[key])):
         raise InputError(f"adata.uns[{key!r}] holds something else. Choose another key_added.")
 
 

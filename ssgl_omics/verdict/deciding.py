@@ -13,6 +13,7 @@ from ssgl_omics.findings import Finding
 from ssgl_omics.inference.methods import (
     CORE,
     CORE_LIST,
+    GIVEN_LIST,
     LEAD,
     METHODS,
     NO_RULE,
@@ -22,7 +23,7 @@ from ssgl_omics.inference.methods import (
 )
 from ssgl_omics.inference.validation import mean_and_se
 from ssgl_omics.pp.history import filter_of
-from ssgl_omics.results import MethodFit, Result
+from ssgl_omics.results import Enrichment, MethodFit, Result
 from ssgl_omics.results.classes import HeldOutClasses, validated_accuracy
 from ssgl_omics.verdict.record import (
     CLEAR_MARGIN,
@@ -38,6 +39,7 @@ from ssgl_omics.verdict.record import (
     SelectionVerdict,
     StabilityVerdict,
     TermVerdict,
+    ThemeVerdict,
     Verdict,
     WhyEmpty,
 )
@@ -125,12 +127,7 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
     named, posterior = _from_posterior(result, fit) if result.posterior else ([], None)
     named = named if posterior else _effects(featured(fit), fit)
     prediction = _prediction(result, words.baseline) if scores else None
-    terms, substitution = _answering_terms(result, selection) if result.enrichment else (None, "")
-    # The posterior ranks genes in noise too, and co-expressed genes share their terms. The genes of
-    # a pathway share theirs by construction.
-    no_signal = not named and prediction and not prediction.winners
-    ranked = terms and Gives.PROBABILITIES in terms.method.gives
-    quotable = terms and terms.own["n_genes"] and not (no_signal and ranked) and not words.pathways
+    stored = result.enrichment
     left_out = result.comparison.left_out if result.comparison else {}
     samplers = [method.name for method in METHODS if Gives.PROBABILITIES in method.gives]
     outlier_driven: dict[str, str] = {}
@@ -158,9 +155,8 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
         no_posterior=next((left_out[name] for name in samplers if name in left_out), ""),
         prediction=prediction,
         second_cohort=_second_cohort(result, words, findings) if result.validation else None,
-        terms=terms,
-        substitution=substitution,
-        describes_function=bool(quotable),
+        themes=stored and themes_of(stored),
+        terms=stored and terms_of(stored, pathways=words.pathways),
         not_enriched=str(adata.uns.get("ssgl_workflow", {}).get("enrichment_skipped") or ""),
     )
 
@@ -385,51 +381,46 @@ def _second_cohort(result: Result, words: Vocabulary, findings: list[Finding]) -
     )
 
 
-def _answering_terms(result: Result, selection: SelectionVerdict) -> tuple[TermVerdict, str]:
-    """Return the terms of the list that `tl.enrich` chose to answer from, and why it chose it."""
-    stored = result.enriched
-    terms = terms_of(result, str(stored.settings.get("answer_from", selection.method.name)))
-    if terms.name == CORE_LIST or stored.settings["genes"] == "stable":
-        return terms, ""
-    if terms.method != selection.method:
-        return terms, "empty" if selection.why_empty else "short"
-    return terms, "short_core" if selection.core and CORE_LIST in set(
-        stored.coverage["name"]
-    ) else ""
+def themes_of(stored: Enrichment) -> ThemeVerdict:
+    """Return the themes. An earlier release stored none."""
+    if (table := stored.themes) is None:
+        note = stored.no_themes or "An earlier release made this result. Run so.tl.enrich again."
+        return ThemeVerdict(_noun(stored), [], 0, note)
+    themes = _rows(table[table["theme"] == table["term"]])
+    return ThemeVerdict(_noun(stored), themes, len(table), "")
 
 
-def method_behind(result: Result, gene_list: str) -> str:
-    """Return the name of the method that gave one of the enrichment's gene lists."""
-    return result.giving(Gives.CORE)[0].name if gene_list == CORE_LIST else gene_list
+def terms_of(stored: Enrichment, name: str = LEAD.name, pathways: bool = False) -> TermVerdict:
+    """Return the enrichment of one gene list. A list that was not tested has no counts.
 
-
-def terms_of(result: Result, gene_list: str) -> TermVerdict:
-    """Return the enrichment of one gene list. A list that was not tested has no counts."""
-    stored, method = result.enriched, method_named(method_behind(result, gene_list))
-    if (
-        gene_list != CORE_LIST
-        and Gives.CORE in method.gives
-        and stored.settings["genes"] == "stable"
-    ):
+    A user's own list takes the place of SSGL's. `pathways` says whether the fit selected gene sets.
+    """
+    name = GIVEN_LIST if name == LEAD.name and stored.settings["genes"] == GIVEN_LIST else name
+    method = None if name == GIVEN_LIST else LEAD if name == CORE_LIST else method_named(name)
+    if method is None:
+        tested = GIVEN_LIST
+    elif name == LEAD.name and stored.settings["genes"] == "stable":
         tested = "stable"
-    elif Vocabulary.of(result, method.name).pathways:
+    elif pathways and method.grouped:
         tested = "leading"
     else:
         ranked = Gives.PROBABILITIES in method.gives
-        tested = CORE if gene_list == CORE_LIST else "most probable" if ranked else "selected"
-    counts = {row["name"]: row for row in _rows(stored.coverage)}
+        tested = CORE if name == CORE_LIST else "most probable" if ranked else "selected"
+    counts, table = {row["name"]: row for row in _rows(stored.coverage)}, stored.terms_of_lists
     return TermVerdict(
-        name=gene_list,
+        name=name,
         method=method,
-        noun="gene set" if stored.settings["enricher"] == "gmt" else "term",
+        noun=_noun(stored),
         tested=tested,
-        own=counts.get(gene_list, {}),
+        own=counts.get(name, {}),
         universe=counts["universe"],
-        terms=_rows(
-            stored.table[stored.table["method"] == gene_list].sort_values(["fdr", "p_value"])
-        ),
-        note=stored.notes.get(gene_list, ""),
+        terms=_rows(table[table["method"] == name].sort_values(["fdr", "p_value"])),
+        note=stored.notes.get(name, ""),
     )
+
+
+def _noun(stored: Enrichment) -> str:
+    return "gene set" if stored.settings["enricher"] == "gmt" else "term"
 
 
 def _names(groups: pd.DataFrame) -> list[str]:

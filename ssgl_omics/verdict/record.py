@@ -22,6 +22,9 @@ STABLE = 0.6  # A selection is stable from this share of the subsamples on, as i
 FDR_LEVEL = 0.05
 FEW_GENES = 5  # With fewer annotated genes, a test of enrichment has little power.
 FEW_SAMPLES = 10  # With fewer samples in a class, its list is fragile.
+THEME_COLUMNS = (
+    "term name namespace direction meaning effect p_value fdr n_genes genes n_similar similar"
+).split()
 Row = dict[str, Any]
 
 
@@ -168,11 +171,11 @@ class TermVerdict:
 
     `noun` is what a term is called, and `tested` says which genes the list holds, such as "core".
     `own` and `universe` count the list's and the candidate genes, as `n_genes` and `n_mapped`.
-    `note` says why there are no terms, if there are none.
+    `note` says why there are no terms, if there are none. A user's own list has no method.
     """
 
     name: str
-    method: Method
+    method: Method | None
     noun: str
     tested: str
     own: Row
@@ -183,6 +186,19 @@ class TermVerdict:
     @property
     def enriched(self) -> list[Row]:
         return [term for term in self.terms if term["fdr"] < FDR_LEVEL]
+
+
+@dataclass(frozen=True)
+class ThemeVerdict:
+    """The `themes` among `n_tested` terms, the strongest first.
+
+    `noun` is what a term is called. If none was tested, `note` says why.
+    """
+
+    noun: str
+    themes: list[Row]
+    n_tested: int
+    note: str
 
 
 @dataclass(frozen=True)
@@ -221,11 +237,8 @@ class Verdict:
         Whether the model with the core, which the tables show, clearly beats the baseline.
     no_posterior, not_enriched
         The stored reasons why those steps could not run, if there are any.
-    terms, substitution
-        The enrichment of the list that answers. If that is not the core, `substitution` says why:
-        the selection is ``empty`` or ``short``, or only the core is (``short_core``).
-    describes_function
-        Whether those terms may be quoted as what the genes do.
+    themes, terms
+        The terms that move with the response, and the enrichment of the list that is shown first.
     classes, accuracy, second_cohort_accuracy
         With three classes or more: the verdict on each class against the rest, which has its
         `class_name`, and the accuracy over all. The other parts from `named` on are then in
@@ -256,9 +269,8 @@ class Verdict:
     no_posterior: str = ""
     prediction: PredictionVerdict | None = None
     second_cohort: CohortVerdict | None = None
+    themes: ThemeVerdict | None = None
     terms: TermVerdict | None = None
-    substitution: str = ""
-    describes_function: bool = False
     not_enriched: str = ""
 
     @property
@@ -271,8 +283,24 @@ class Verdict:
         return "accuracy" if self.classes else self.words.measure
 
     @property
+    def describes_function(self) -> bool:
+        """Whether the `terms` of the list may be quoted as what its genes do.
+
+        The posterior ranks genes in noise too, and co-expressed genes share their terms. The genes
+        of a pathway share theirs by construction.
+        """
+        terms = self.terms
+        return bool(
+            terms and terms.own["n_genes"] and terms.tested not in ("most probable", "leading")
+        )
+
+    @property
     def top_term(self) -> Row | None:
-        """The enriched term of lowest FDR among those that may be quoted as what the genes do."""
-        lists = [part.terms for part in self.parts if part.terms and part.describes_function]
-        terms = [term for one in lists for term in one.enriched]
+        """The strongest theme or, where no themes were tested, the list's strongest term."""
+        terms = []
+        for part in self.parts:
+            if part.themes and part.themes.n_tested:
+                terms += part.themes.themes
+            elif part.terms and part.describes_function:
+                terms += part.terms.enriched
         return min(terms, key=lambda term: (term["fdr"], term["p_value"]), default=None)

@@ -13,7 +13,7 @@ from ssgl_omics.inference.methods import Gives, method_named
 from ssgl_omics.support.words import capital, counted, estimate, listed, number, percent
 from ssgl_omics.verdict import record
 
-_OPENING = ("prediction", "panel", "naming", "caution")
+_OPENING = ("prediction", "panel", "naming", "themes", "caution")
 
 
 def opening(verdict: record.Verdict) -> list[str]:

@@ -64,7 +64,7 @@ def test_a_real_signal_is_named_and_measured(complete):
     assert (
         f"the mean (mean squared error {errors.min():#.3g} against {errors.iloc[-1]:#.3g})" in text
     )
-    assert "3 core genes are enriched for 1 term at FDR < 0.05: “<i>division” (3 of 3" in text
+    assert "3 selected genes are enriched for 1 term at FDR < 0.05: “<i>division” (3 of 3" in text
     assert "unconfirmed" not in text
 
 
@@ -175,17 +175,13 @@ def test_noise_gives_no_gene_no_win_and_no_function(empty):
     assert "enriched" not in text
 
 
-@pytest.mark.parametrize(
-    ("name", "sentence"),
-    [
-        ("ssgl", "the supporting genes were added. SSGL's 3 selected genes are enriched"),
-        ("posterior", "a longer one stands in. The posterior's 3 most probable genes are enriched"),
-    ],
-)
-def test_the_enrichment_names_its_list(complete, name, sentence):
+def test_the_posteriors_list_never_answers(complete):
     adata = complete.copy()
-    adata.uns["ssgl"]["enrichment"]["settings"]["answer_from"] = name
-    assert sentence in opening(adata)
+    stored = adata.uns["ssgl"]["enrichment"]
+    del stored["themes"], stored["theme_genes"]
+    stored["settings"]["answer_from"] = "posterior"  # as an earlier release may have it
+    assert "SSGL's 3 selected genes are enriched" in opening(adata)
+    assert decide(adata).top_term["method"] == "ssgl"
 
 
 @pytest.mark.parametrize(

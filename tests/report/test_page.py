@@ -66,7 +66,7 @@ def test_an_empty_selection_is_explained(empty, tmp_path):
     write_report(empty, tmp_path / "report.html")
     assert "No panel of genes is offered" in section(tmp_path / "report.html", "panel")
     assert "selected no gene." in section(tmp_path / "report.html", "genes")
-    assert "SSGL's list is empty" in section(tmp_path / "report.html", "enrichment")
+    assert "No theme was found" in section(tmp_path / "report.html", "enrichment")
 
 
 def test_bad_input_is_refused_and_an_earlier_report_survives(complete, tmp_path):

@@ -29,7 +29,7 @@ def test_the_page_and_the_summary_give_one_answer(complete, page):
     assert f"({summary['panel_genes']})" in paragraphs[1]
     assert f"explains {summary['best_score']:.0%} of" in paragraphs[0]
     assert sorted(summary["named"]) == ["$x^$", "<b>", "G2"]
-    assert summary["top_term"] == "<i>division"
+    assert [summary["top_term"]] == (list(so.get.themes(complete)["name"][:1]) or [None])
     assert summary["beats_baseline"] is True
 
 
@@ -39,7 +39,7 @@ def test_the_summary_keeps_the_reports_margin_and_its_gene_list(complete):
     # This lead is ten standard errors wide, but no larger than the solver's tolerance.
     stored["comparison"]["table"][["difference_from_mean", "difference_from_mean_se"]] = -1e-7, 1e-8
     terms = stored["enrichment"]["table"]
-    terms.loc[terms.method == "ssgl_core", "fdr"] = 0.5
+    terms.loc[terms.method == "ssgl", "fdr"] = 0.5
     text, summary = " ".join(opening(decide(adata))), summarize(adata)
     assert "no method clearly beat the mean" in text
     assert summary["beats_baseline"] is False

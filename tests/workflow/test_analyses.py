@@ -166,7 +166,7 @@ def test_survival_by_gene_sets(result):
     adata = result("survival")
     best = so.get.selected(adata).iloc[0]
     assert (best["probe"], best["leading_genes"]) == ("set0", "G2")
-    assert "circular" in adata.uns["ssgl_workflow"]["enrichment_skipped"]
+    assert adata.uns["ssgl"]["enrichment"]["settings"]["enricher"] == "gmt"
 
 
 def test_the_panel_has_the_size_asked_for_or_says_why_there_is_none(outdir):

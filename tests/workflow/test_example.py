@@ -71,11 +71,13 @@ def test_the_terminal_shows_the_steps_the_answer_and_the_report_in_few_lines(run
     assert "rule fit:" in next(run[0].glob(".snakemake/log/*.log")).read_text()
 
 
-def test_the_answer_is_cell_division(results, processes):
-    stored = anndata.read_h5ad(results / "result.h5ad").uns["ssgl"]["enrichment"]
-    own = processes[processes["method"] == stored["settings"]["answer_from"]]
-    assert own.loc[own["name"].str.contains(CELL_DIVISION), "fdr"].min() < 0.01
-    assert re.search(r"are enriched for \d+ terms", (results / "report.html").read_text())
+def test_the_answer_is_cell_division(results):
+    first = pd.read_csv(results / "themes.tsv", sep="\t").iloc[0]
+    assert re.search(CELL_DIVISION, first["name"])
+    assert first["meaning"] == "rising with CDK1"
+    assert f"The strongest themes are “{first['name']}”" in (results / "report.html").read_text()
+    responses = pd.read_csv(results.parents[1] / "responses.tsv", sep="\t")
+    assert list(responses["top_term"]) == [first["name"]]
 
 
 def test_scipy_gives_the_same_p_values(results, processes):

@@ -34,7 +34,7 @@ def ssgl_filters():
     return {"range": Range}
 """
 ARGUMENTS = ("--configfile", "config.yaml")
-TABLES = ("selected", "probabilities", "credible_sets", "comparison", "enrichment")
+TABLES = ("selected", "probabilities", "credible_sets", "comparison", "themes", "enrichment")
 TABLES += ("confusion", "validation", "validation_auc", "validation_calibration")
 TABLES += ("panel", "panel_sizes", "formula")
 FILES = {"result.h5ad", "report.html", "calculator.xlsx", *(f"{name}.tsv" for name in TABLES)}
@@ -86,7 +86,8 @@ def test_each_response_has_its_files_with_their_columns(signal, noise):
         "credible_sets": "set probe gene kind probability set_probability",
         "comparison": "method rule n_selected cv_error cv_se tuning_error",
         "enrichment": "method term name namespace p_value fdr study_hits study_size "
-        "universe_hits universe_size genes",
+        "universe_hits universe_size genes fold_enrichment",
+        "themes": "term name namespace direction meaning effect p_value fdr n_genes genes",
     }
     for folder in (signal, noise):
         assert {file.name for file in folder.iterdir()} == FILES
@@ -118,6 +119,7 @@ def test_the_tables_equal_those_of_the_python_functions(project, signal):
 def test_an_empty_selection_without_annotations_leaves_empty_tables(noise):
     assert table(noise, "selected").query("method == 'ssgl'").empty
     assert table(noise, "enrichment").empty
+    assert table(noise, "themes").empty
 
 
 def test_a_panel_is_offered_only_where_a_method_beats_the_baseline(signal, noise):

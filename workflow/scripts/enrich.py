@@ -1,4 +1,4 @@
-"""Tests the selected genes for enrichment, and scores the models on a second cohort."""
+"""Finds the themes, tests the lists of genes, and scores the models on a second cohort."""
 
 import gc
 

@@ -90,3 +90,14 @@ outdated_go_file:
 go_citation_unreadable:
   severity: note
   text: "Cannot read {{ url }}, so the {{ what }} of this GO release is not recorded."
+
+listed_genes_unknown:
+  severity: warning
+  text: >-
+    Left out {{ unknown | length | thousands }} of the {{ n | thousands }} listed genes, for not being among the
+    {{ of | thousands }} candidates: {{ unknown | examples(20) }}. Check their spelling. After a fit,
+    the candidates are the genes that entered it; to test against all genes, pass a new key.
+
+themes_not_tested:
+  severity: note
+  text: "Only the lists of genes were tested, and no themes. {{ reason }}"

@@ -24,12 +24,14 @@ from ssgl_omics.pipeline.steps.summary import summarize
 from ssgl_omics.report import write_calculator, write_report
 from ssgl_omics.report.calculator import write_notice
 from ssgl_omics.verdict.deciding import decide
+from ssgl_omics.verdict.record import THEME_COLUMNS
 from ssgl_omics.verdict.wording import say
 
 # These tables have only their header if the step behind them did not run.
 _HEADERS = {
     "confusion": "method observed predicted n".split(),
-    "enrichment": ["method", *COLUMNS],
+    "enrichment": ["method", *COLUMNS, "fold_enrichment"],
+    "themes": THEME_COLUMNS,
     "probabilities": "probe gene kind probability curve_probability gene_probability".split(),
     "credible_sets": "set probe gene kind probability set_probability".split(),
     "validation": "method error error_lower error_upper".split(),
@@ -92,6 +94,7 @@ def _tables(adata: AnnData, has_panel: bool) -> dict[str, pd.DataFrame]:
     optional: dict[str, tuple[Any, Callable[[AnnData], pd.DataFrame]]] = {
         "confusion": (parts[1:], get.confusion),
         "enrichment": (first.enrichment, get.enrichment),
+        "themes": (first.enrichment, get.themes),
         "probabilities": (first.posterior, get.probabilities),
         "credible_sets": (first.posterior, get.credible_sets),
         "validation": (second, get.validation),

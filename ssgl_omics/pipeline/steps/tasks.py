@@ -48,15 +48,22 @@ def gene_sets(settings: Mapping[str, Any]) -> tuple[Pathways | None, dict[str, A
 
 def why_no_enrichment(settings: Mapping[str, Any]) -> Findings:
     """Return the reason, or nothing if enrichment runs. A plugin may bring its own gene sets."""
-    findings, has_sets = Findings(), settings["annotations"] or settings["organism"]
-    if settings["pathways"] or not (has_sets or settings["enricher"] not in (None, "go")):
-        findings.add("enrichment_skipped", circular=bool(settings["pathways"]))
+    findings, has_sets = Findings(), enricher_arguments(settings)["annotations"]
+    if not (has_sets or settings["organism"] or settings["enricher"] not in (None, "go")):
+        findings.add("enrichment_skipped")
     return findings
 
 
 def enricher_arguments(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the arguments of `tl.enrich` that choose the gene sets and their test."""
-    return {key: settings[key] for key in _ENRICH_KEYS} | {"options": settings["enricher_options"]}
+    """Return the arguments of `tl.enrich` that choose the gene sets and their test.
+
+    A file of pathways serves as the annotations where there are no others.
+    """
+    pathways = files_in(settings).get("pathways") if settings["enricher"] in (None, "gmt") else None
+    return {key: settings[key] for key in _ENRICH_KEYS} | {
+        "annotations": settings["annotations"] or pathways,
+        "options": settings["enricher_options"],
+    }
 
 
 def add_validation(settings: Mapping[str, Any], adata: AnnData, response: str) -> None:
