@@ -9,6 +9,7 @@ import composition
 import contest
 import donors
 import families
+import planted
 import real_data
 import selection
 import themes
@@ -17,8 +18,11 @@ import uncertainty
 PARTS = {
     "contest": contest.summary,
     "tasks": contest.by_task,
-    "planted": contest.planted,
-    "planted_errors": contest.planted_errors,
+    "differences": contest.differences,
+    "against_group_lasso": contest.against_group_lasso,
+    "rat_eye": contest.rat_eye,
+    "planted": planted.naming,
+    "planted_errors": planted.errors,
     "donor_nulls": donors.null_responses,
     "donors_planted": donors.planted,
     "seeds": contest.seeds,

@@ -1,4 +1,4 @@
-"""The default models against the elastic net and ridge, on real responses and planted effects."""
+"""The default models against the elastic net and ridge, on real responses."""
 
 import hashlib
 import os
@@ -12,9 +12,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import tasks
-from common import ONE_THREAD, peer_python, replicate
-from sklearn.linear_model import ElasticNetCV
-from sklearn.preprocessing import scale
+from common import ONE_THREAD, expression, peer_python, replicate
+from scipy.special import stdtrit
 
 import ssgl_omics as so
 from ssgl_omics.families import family_named
@@ -23,7 +22,8 @@ from ssgl_omics.models.teacher import Teacher
 from ssgl_omics.models.training import read_again
 
 NET, PEERS = "elastic net", ["elastic net", "ridge", "lasso, 15", "abess, 15"]
-OURS = ["`Ensemble`", "`SpikeSlab`", "`Panel`", "`SSGLCV`"]
+OURS = ENSEMBLE, POSTERIOR, PANEL, SSGL = "ensemble", "posterior", "panel", "SSGL"
+YARDSTICKS = GROUP_LASSO, EQUAL_SIZE = "the group lasso", "the group lasso at SSGL's size"
 COLUMNS = [*OURS, *PEERS]
 SCRIPT = Path(__file__).with_name("peer_models.py")
 N_SWEEPS = 2000  # The default draws longer, which probabilities need and predictions do not.
@@ -53,25 +53,24 @@ def ours(
     X: pd.DataFrame, y: np.ndarray, family: str
 ) -> tuple[dict[str, np.ndarray], dict[str, float]]:
     """Our held-out predictions, and the mean number of genes in the short lists."""
-    found, sizes = {name: np.full(len(y), np.nan) for name in OURS}, []
+    found, sizes = {name: np.full(len(y), np.nan) for name in (*OURS, *YARDSTICKS)}, []
     for test in tasks.folds(len(y)) == np.arange(tasks.N_FOLDS)[:, None]:
-        train, posterior = (
-            (X[~test], y[~test]),
-            so.SpikeSlab(so.Additive(), family=family, n_sweeps=N_SWEEPS),
-        )
-        panel = so.Panel(posterior).fit(*train)
-        models = {"`Panel`": panel, "`SpikeSlab`": panel.estimator_}
-        models["`SSGLCV`"] = so.SSGLCV(so.Additive(), family=family).fit(*train)
+        train, given = (X[~test], y[~test]), {"groups": so.Additive(), "family": family}
+        panel = so.Panel(so.SpikeSlab(**given, n_sweeps=N_SWEEPS)).fit(*train)
+        models = {PANEL: panel, POSTERIOR: (posterior := panel.estimator_)}
+        models |= {SSGL: so.SSGLCV(**given).fit(*train)}
+        models |= {GROUP_LASSO: (lasso := so.GroupLassoCV(**given).fit(*train))}
+        # Of the penalties that come closest to SSGL's size, the weakest is the kindest.
+        gaps = (lasso.path_["n_selected"] - len(models[SSGL].selected_)).abs()
+        alpha = lasso.path_["alpha"][gaps == gaps.min()].min()
+        models[EQUAL_SIZE] = so.GroupLasso(**given, alpha=alpha, tol=1e-6).fit(*train)
         for name, model in models.items():
             found[name][test] = model.predict(X[test])
         if family != "cox":  # This is `Ensemble`, without sampling the same posterior again.
-            blend = with_ridge(Teacher(panel.estimator_, read_again(panel.estimator_, *train)[0]))
-            found["`Ensemble`"][test] = family_named(family).prediction(
-                blend.predict(blend.matrix_of(X[test]))
-            )
-        sizes.append(
-            {f"{name} genes": len(models[name].selected_) for name in ("`Panel`", "`SSGLCV`")}
-        )
+            blend = with_ridge(Teacher(posterior, read_again(posterior, *train)[0]))
+            linear = blend.predict(blend.matrix_of(X[test]))
+            found[ENSEMBLE][test] = family_named(family).prediction(linear)
+        sizes.append({f"{name} genes": len(model.selected_) for name, model in models.items()})
     return found, pd.DataFrame(sizes).mean().to_dict()
 
 
@@ -90,7 +89,7 @@ def _contest(folder: Path, task: tasks.RealTask) -> dict[str, Any]:
     X, y = task.load()
     found, sizes = ours(X, y, task.family)
     found |= peers(folder, X.to_numpy(), y, task.family)
-    scores = {name: score(task.family, y, found[name]) for name in COLUMNS}
+    scores = {name: score(task.family, y, own) for name, own in found.items()}
     return {"task": task.name, "family": task.family, "n": len(y)} | sizes | scores
 
 
@@ -102,31 +101,34 @@ def _results(folder: Path, seed: int, processes: int) -> tuple[pd.DataFrame, pd.
         replicate(partial(_contest, folder), listed + tasks.drawn(seed), processes)
     )
     continuous = table["family"] == "gaussian"
-    table.loc[continuous, COLUMNS] = table[COLUMNS].div(table[NET], axis=0)
+    table.to_csv(folder / "scores.tsv", sep="\t", index=False)
+    names = [*COLUMNS, *YARDSTICKS]
+    table.loc[continuous, names] = table[names].div(table[NET], axis=0)
     return table[: len(listed)], table[len(listed) :]
 
 
-def summary(options: Namespace) -> list[dict[str, Any]]:
+def _kinds(options: Namespace) -> dict[tuple[str, str], pd.DataFrame]:
+    """The sets of tasks, by their short and their long name."""
     listed, drawn = _results(options.peers, options.seed, options.processes)
     by_family = dict(list(listed.groupby("family")))
     continuous = by_family["gaussian"]
     aside = continuous[continuous["task"].isin([task.name for task in tasks.set_aside()])]
+    return {
+        ("continuous", "continuous tasks: error over the elastic net's"): continuous,
+        ("", "of them, set aside while choosing the defaults"): aside,
+        ("drawn genes", "newly drawn response genes: the same"): drawn,
+        ("two classes", "two-class tasks: Brier score"): by_family["binomial"],
+        ("survival", "survival tasks: concordance"): by_family["cox"],
+    }
+
+
+def summary(options: Namespace) -> list[dict[str, Any]]:
     rows = []
-    for name, table in {
-        "continuous tasks: error over the elastic net's": continuous,
-        "of them, set aside while choosing the defaults": aside,
-        "newly drawn response genes: the same": drawn,
-        "two-class tasks: Brier score": by_family["binomial"],
-        "survival tasks: concordance": by_family["cox"],
-    }.items():
+    for (_, name), table in _kinds(options).items():
         scores, family = table[COLUMNS], table["family"].iloc[0]
         means = np.exp(np.log(scores).mean()) if family == "gaussian" else scores.mean()
-        row = {"": f"{len(table)} {name}"} | means.map("{:.3f}".format, na_action="ignore").fillna(
-            ""
-        ).to_dict()
-        rows.append(row)
-    sizes = {name: f"{listed[f'{name} genes'].median():.0f}" for name in ("`Panel`", "`SSGLCV`")}
-    return [*rows, {"": "genes, median of the listed tasks"} | sizes]
+        rows.append({"": f"{len(table)} {name}"} | means.dropna().map("{:.3f}".format).to_dict())
+    return rows
 
 
 def by_task(options: Namespace) -> list[dict[str, Any]]:
@@ -141,47 +143,56 @@ def by_task(options: Namespace) -> list[dict[str, Any]]:
     ]
 
 
-def _planted(design: str, seed: int, number: int) -> pd.DataFrame:
-    warnings.simplefilter("ignore")
-    task = tasks.planted(design, seed, number)
-    posterior, mode = (one(so.Additive()).fit(task.X, task.y) for one in (so.SpikeSlab, so.SSGLCV))
-    net = ElasticNetCV(l1_ratio=0.5, eps=0.02, alphas=20).fit(scale(task.X), task.y)
-    lists = [posterior.selected_, mode.core_, task.X.columns[net.coef_ != 0]]
-    counts = [(len(one), len(task.truth & set(one)), len(one) == 0) for one in lists]
-    table = pd.DataFrame(
-        counts, ["`SpikeSlab`", "`SSGLCV`", NET], ["named", "true", "empty"], float
-    )
-    hits = [bool(task.truth & set(one)) for one in posterior.credible_sets_]
-    return table.assign(sets=len(hits), true_sets=sum(hits))
+def _verdict(gains: pd.Series, worded: str) -> str:
+    """Call it a tie unless the mean over the tasks passes the two-sided 5% limit of Student's t."""
+    is_tie = abs(gains.mean()) <= stdtrit(len(gains) - 1, 0.975) * gains.sem()
+    return f"{worded}, {'tie' if is_tie else 'better' if gains.mean() > 0 else 'worse'}"
 
 
-def planted(options: Namespace) -> list[dict[str, Any]]:
-    rows = []
-    for design, (share, _) in tasks.DESIGNS.items():
-        work = partial(_planted, design, options.seed)
-        mean = sum(replicate(work, range(options.replicates), options.processes))
-        mean /= options.replicates
-        row = {"design": design}
-        for name, one in mean.iterrows():
-            found = f"{one['true'] / max(one['named'], 1e-9):.2f} / {one['true'] / 4:.2f}"
-            row[name] = found if share else f"{one['empty']:.0%} empty; {one['named']:.1f} genes"
-        if share:
-            row["credible sets with a true gene"] = f"{one['true_sets'] / one['sets']:.0%}"
-        rows.append(row)
-    return rows
+def _difference(table: pd.DataFrame, one: str, other: str) -> str:
+    family = table["family"].iloc[0]
+    if table[one].isna().any():
+        return ""
+    if family == "gaussian":
+        logs = np.log(table[one] / table[other])
+        return _verdict(-logs, f"{np.expm1(logs.mean()):+.1%} ± {logs.sem():.1%}")
+    gaps = table[one] - table[other]
+    return _verdict(gaps if family == "cox" else -gaps, f"{gaps.mean():+.3f} ± {gaps.sem():.3f}")
 
 
-def _planted_errors(seed: int, number: int) -> pd.Series:
-    warnings.simplefilter("ignore")
-    task = tasks.planted("planted", seed, number)
-    return pd.DataFrame(ours(task.X, task.y, "gaussian")[0]).sub(task.y, axis=0).pow(2).mean()
+def _differences(options: Namespace, pairs: list[tuple[str, str]]) -> list[dict[str, Any]]:
+    kinds = _kinds(options)
+    return [
+        {"": f"{one} against {other}"}
+        | {short: _difference(table, one, other) for (short, _), table in kinds.items() if short}
+        for one, other in pairs
+    ]
 
 
-def planted_errors(options: Namespace) -> list[dict[str, Any]]:
-    work = partial(_planted_errors, options.seed)
-    errors = pd.DataFrame(replicate(work, range(options.replicates // 4), options.processes))
-    cells = {name: f"{own.mean():.3f} ± {own.sem():.3f}" for name, own in errors.items()}
-    return [{"": f"held-out error, {len(errors)} replicates; the noise is 0.3"} | cells]
+def differences(options: Namespace) -> list[dict[str, Any]]:
+    pairs = [(one, NET) for one in OURS[:3]] + [(POSTERIOR, "ridge")]
+    return _differences(options, pairs + [(PANEL, "lasso, 15"), (PANEL, "abess, 15")])
+
+
+def against_group_lasso(options: Namespace) -> list[dict[str, Any]]:
+    """The paper's claim, at each method's own size and at SSGL's."""
+    rows = _differences(options, [(SSGL, GROUP_LASSO), (SSGL, EQUAL_SIZE)])
+    sizes = {
+        short: " against ".join(f"{table[f'{n} genes'].median():.0f}" for n in (SSGL, GROUP_LASSO))
+        for (short, _), table in _kinds(options).items()
+        if short
+    }
+    return [*rows, {"": "their own sizes, median"} | sizes]
+
+
+def rat_eye(options: Namespace) -> list[dict[str, Any]]:
+    """The nested comparison of the paper's study, as the workflow makes it."""
+    adata = expression("rat_eye", 5000).copy()
+    so.tl.compare(adata, "Trim32", stability=0, seed=options.seed, n_jobs=options.processes)
+    table = so.get.comparison(adata).drop_duplicates("method").set_index("method")
+    errors = {name: f"{row.cv_error:.4f} ± {row.cv_se:.4f}" for name, row in table.iterrows()}
+    sizes = table["n_selected"].to_dict() | {"ensemble": "all"}
+    return [{"": "held-out error"} | errors, {"": "probes selected"} | sizes]
 
 
 def _gap(task: tasks.RealTask) -> dict[str, Any]:

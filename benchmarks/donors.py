@@ -58,7 +58,7 @@ def null_responses(options: Namespace) -> list[dict[str, Any]]:
     rows = []
     for study in ("made up", *REAL):
         work = partial(_null, study, options.seed)
-        runs = pd.DataFrame(replicate(work, range(options.replicates // 2), options.processes))
+        runs = pd.DataFrame(replicate(work, range(options.replicates // 5), options.processes))
         counts = {f"runs that {name}": f"{own.sum()} of {len(own)}" for name, own in runs.items()}
         rows.append({"study": study} | counts)
     return rows
@@ -88,7 +88,7 @@ def _planted(between: bool, seed: int, number: int) -> pd.DataFrame:
 
 
 def planted(options: Namespace) -> list[dict[str, Any]]:
-    rows, runs = [], range(options.replicates // 2)
+    rows, runs = [], range(options.replicates * 2 // 5)
     for between, design in ((True, "between 60 donors"), (False, "within 12 donors")):
         counts = sum(replicate(partial(_planted, between, options.seed), runs, options.processes))
         shares = {

@@ -32,7 +32,9 @@ def simulated(options: Namespace) -> list[dict[str, Any]]:
     rows = []
     for family in ("binomial", "poisson", "cox"):
         work = partial(_both, family, options.seed)
-        means = pd.DataFrame(replicate(work, range(options.replicates), options.processes)).mean()
+        means = pd.DataFrame(
+            replicate(work, range(options.replicates // 2), options.processes)
+        ).mean()
         ssgl, lasso = means["ssgl"], means["lasso"]
         rows.append(
             {

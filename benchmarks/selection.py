@@ -70,7 +70,7 @@ def calibration(options: Namespace) -> list[dict[str, Any]]:
         work = partial(_fit, draw, n, options.seed)
         return np.mean(replicate(work, range(count), options.processes), axis=0)
 
-    empty = means(simulations.noise, 100, 2 * options.replicates)[0]
+    empty = means(simulations.noise, 100, options.replicates)[0]
     rows = [{"check": "pure noise: share of empty cores", "result": f"{empty:.2f}"}]
     for n in (500, 1000):
         sigma2 = means(simulations.quadratic, n, options.replicates)[1]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -78,7 +79,7 @@ def folds(n: int) -> np.ndarray:
 
 
 def listed() -> list[RealTask]:
-    table = pd.read_csv(data_folder() / "tasks.tsv", sep="\t")
+    table = pd.read_csv(Path(__file__).with_name("tasks.tsv"), sep="\t")
     return [RealTask(*row) for row in table.itertuples(index=False)]
 
 

@@ -46,7 +46,7 @@ def coverage(options: Namespace) -> list[dict[str, Any]]:
     rows = []
     for n, rho, paper in _SETTINGS:
         work = partial(_covered, n, rho, options.seed)
-        true, null = np.mean(replicate(work, range(4 * options.replicates), options.processes), 0)
+        true, null = np.mean(replicate(work, range(2 * options.replicates), options.processes), 0)
         rows.append(
             {
                 "setting": f"n = {n}, correlation {rho:g}",

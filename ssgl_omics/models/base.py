@@ -119,11 +119,6 @@ def keep_fitted(model: GroupRegressor, matrix: np.ndarray) -> None:
         model._fitted = model.predictor_.predict(matrix)
 
 
-def predictor_inputs(model: GroupRegressor, X: Any) -> np.ndarray:
-    """The columns of X that the model reads, checked and as numbers."""
-    return checks.dense(_all_columns(model, X)[:, model.predictor_.positions])
-
-
 def _all_columns(model: GroupRegressor, X: Any) -> Any:
     check_is_fitted(model, "predictor_")
     predictor = model.predictor_
