@@ -171,7 +171,7 @@ def _differences(options: Namespace, pairs: list[tuple[str, str]]) -> list[dict[
 
 def differences(options: Namespace) -> list[dict[str, Any]]:
     pairs = [(one, NET) for one in OURS[:3]] + [(POSTERIOR, "ridge")]
-    return _differences(options, pairs + [(PANEL, "lasso, 15"), (PANEL, "abess, 15")])
+    return _differences(options, [*pairs, (PANEL, "lasso, 15"), (PANEL, "abess, 15")])
 
 
 def against_group_lasso(options: Namespace) -> list[dict[str, Any]]:

@@ -84,6 +84,7 @@ def false_discoveries(options: Namespace) -> list[dict[str, Any]]:
     rows = []
     for (name, response), words in _NULLS.items():
         work = partial(_any_discovery, name, response, options.seed)
-        share = np.mean(replicate(work, range(options.replicates), options.processes))
+        runs = range(options.replicates * (3 if rows else 6) // 5)
+        share = np.mean(replicate(work, runs, options.processes))
         rows.append({"no gene acts": words, "runs with an FDR below 0.05": f"{share:.2f}"})
     return rows
