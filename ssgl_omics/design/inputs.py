@@ -11,7 +11,8 @@ from ssgl_omics.families import level_name
 
 UNSEEN = -1.0  # This is the code of a category that the training samples lack.
 # So many values are expanded at once, which keeps temporary arrays in the processor's cache.
-_CHUNK_VALUES = 65_536
+# Smaller chunks lose more to Python, during which other threads wait.
+_CHUNK_VALUES = 131_072
 _FEWEST_IN_CHUNK = 32
 
 

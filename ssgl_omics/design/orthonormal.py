@@ -8,6 +8,7 @@ import numpy as np
 from ssgl_omics.design.terms import Terms
 from ssgl_omics.errors import PluginError
 from ssgl_omics.hooks.orthonormalizer import CheckedOrthonormalizer
+from ssgl_omics.hooks.plugin import read_only
 from ssgl_omics.solver import kernel
 from ssgl_omics.solver.vectors import dot, subtract
 
@@ -54,11 +55,11 @@ def orthonormalize(
     terms: Terms, values: np.ndarray, orthonormalizer: CheckedOrthonormalizer, out: np.ndarray
 ) -> Block:
     """Write the design columns of `terms` to the first rows of `out`, and return their block."""
-    raw = np.array(terms.expand(values), dtype=float, order="C")
-    center, scale = np.empty(raw.shape[:2]), np.empty(raw.shape[:2])
+    given = read_only(np.ascontiguousarray(terms.expand(values), dtype=float))
+    raw, center, scale = np.empty(given.shape), np.empty(given.shape[:2]), np.empty(given.shape[:2])
     if raw.size == 0:
         return Block(terms, center, np.empty((len(raw), 0, 0)), np.zeros(len(raw), np.int64))
-    _standardize(raw, center, scale)
+    _standardize(given, raw, center, scale)
     maps = np.array(orthonormalizer(raw.transpose(0, 2, 1)).transpose(0, 2, 1), order="C")
     ranks = np.empty(len(raw), np.int64)
     if raw.shape[0] * raw.shape[1] > len(out):
@@ -71,21 +72,21 @@ def orthonormalize(
 
 
 @kernel
-def _standardize(raw: np.ndarray, center: np.ndarray, scale: np.ndarray) -> None:
-    """Standardize `raw` in place, and store each term's mean and scale factor (0 if constant)."""
+def _standardize(given: np.ndarray, raw: np.ndarray, center: np.ndarray, scale: np.ndarray) -> None:
+    """Standardize `given` into `raw`. Store each term's mean and scale factor (0 if constant)."""
     n = raw.shape[2]
     for g in range(raw.shape[0]):
         for j in range(raw.shape[1]):
-            row, total = raw[g, j], 0.0
+            total = squares = 0.0
             for i in range(n):
-                total += row[i]
+                total += given[g, j, i]
             center[g, j] = mean = total / n
             for i in range(n):
-                row[i] -= mean
-            spread = np.sqrt(dot(row, row) / n)
+                squares += (given[g, j, i] - mean) ** 2
+            spread = np.sqrt(squares / n)
             scale[g, j] = factor = 1 / spread if spread > _CONSTANT * abs(mean) else 0.0
             for i in range(n):
-                row[i] *= factor
+                raw[g, j, i] = (given[g, j, i] - mean) * factor
 
 
 @kernel

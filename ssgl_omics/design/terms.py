@@ -49,7 +49,7 @@ class Terms:
         return [(self, slice(None))]
 
     def take(self, rows: np.ndarray) -> Self:
-        labels = [self.labels[row] for row in rows]
+        labels = [self.labels[row] for row in rows.tolist()]
         state = {key: value[rows] for key, value in self.state.items()}
         return replace(self, labels=labels, columns=self.columns[rows], state=state)
 
@@ -79,7 +79,7 @@ def _plain(value: Any) -> Any:
 
 def _rows(values: np.ndarray, at: np.ndarray) -> np.ndarray:
     """Return ``values[at]``, without a copy if the rows are adjacent."""
-    return values[at[0] : at[-1] + 1] if len(at) and (np.diff(at) == 1).all() else values[at]
+    return values[at[0] : at[-1] + 1] if len(at) and (at[1:] == at[:-1] + 1).all() else values[at]
 
 
 class Linear(Terms):

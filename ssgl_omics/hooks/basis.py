@@ -147,7 +147,9 @@ class CheckedBasis(Checked):
         form = f"numeric, (samples, probes, terms) = ({x.shape[0]}, {x.shape[1]}, terms)"
         terms = self.numbers("transform returned", returned, x.shape, 3, form)
         self.require(terms.shape[2], "transform returned no terms")
+        # The sum of squares is much quicker to test than each value.
         self.require(
-            np.isfinite(terms).all(), "transform returned NaN or infinite values for finite input"
+            np.isfinite(np.vdot(terms.ravel("K"), terms.ravel("K"))) or np.isfinite(terms).all(),
+            "transform returned NaN or infinite values for finite input",
         )
         return terms

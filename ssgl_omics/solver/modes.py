@@ -115,7 +115,7 @@ class Solver:
 
         It takes the groups as independent, and the prior and the noise level from `mode`.
         """
-        sizes, counts = np.unique(self._null_scores[0], return_counts=True)
+        sizes = np.flatnonzero(counts := np.bincount(self._null_scores[0]))
         # So few degrees of freedom understate the noise.
         if (spare := self.n - len(mode.coef)) < self.n / 2:
             return 1.0
@@ -126,7 +126,7 @@ class Solver:
         tabulate(prior, prior.sigma2, prior.theta, self.n, curvature, table)
         scale, logit, slab = table[sizes][:, [SCALE, LOGIT, SLAB]].T
         thresholds = np.sqrt(2 * curvature * scale * np.logaddexp(0, -logit)) + slab
-        return float(1 - np.prod(chdtr(sizes, thresholds**2 / variance) ** counts))
+        return float(1 - np.prod(chdtr(sizes, thresholds**2 / variance) ** counts[sizes]))
 
     def latest_scores(self) -> np.ndarray:
         """Return each group's score against its partial residual at the last fit.
