@@ -66,7 +66,10 @@ class Race:
     def our_path(self) -> Any:
         """As in a fold of GroupLassoCV, at its tolerance."""
         plan = self.model._candidates(self.data, self.solver)
-        return plan(Solver(self.solver.groups, self.data.y), self.model.tol)
+        return list(plan(Solver(self.solver.groups, self.data.y), self.model.tol))
+
+    def our_coefs(self) -> np.ndarray:
+        return Fit.of(self.data, self.layout, self.our_path()).path.coef.toarray()[:, 1:]
 
     def objective(self, coefs: np.ndarray) -> np.ndarray:
         norms = np.linalg.norm(coefs.reshape(len(coefs), -1, 3), axis=2).sum(axis=1)
@@ -96,7 +99,8 @@ def cross_validation(options: Namespace) -> list[dict[str, Any]]:
         model = getattr(so, name)(so.Additive(), n_jobs=threads)
         timers[f"{name} {threads}"] = partial(seconds, partial(model.fit, *rat_eye()), 2)
     times = _in_turns(options.peers, timers, 9)
-    adelie = times["adelie"]
+    adelie, race = times["adelie"], Race(options.peers, rat_eye()[1])
+    excess = race.objective(race.our_coefs()) / race.objective(race.peer("adelie_path", 1)[1]) - 1
     rows = [{"10-fold cross-validation": "`adelie.cv_grpnet`", "seconds": f"{adelie.median():.2f}"}]
     for name in names:
         one, two = times[f"{name} 1"], times[f"{name} 2"]
@@ -108,6 +112,7 @@ def cross_validation(options: Namespace) -> list[dict[str, Any]]:
                 "2 threads against 1": _median(one / two),
             }
         )
+    rows[1]["worst objective on the path, against adelie's"] = f"{excess.max():+.0e}"
     return rows
 
 
@@ -140,8 +145,7 @@ def families(options: Namespace) -> list[dict[str, Any]]:
 def paths(options: Namespace) -> list[dict[str, Any]]:
     race = Race(options.peers, rat_eye()[1])
     one_pass = seconds(lambda: race.x @ race.data.y, 50)
-    coefs = Fit.of(race.data, race.layout, race.our_path()).path.coef.toarray()[:, 1:]
-    results = {"ssgl-omics": (seconds(race.our_path), coefs)}
+    results = {"ssgl-omics": (seconds(race.our_path), race.our_coefs())}
     results |= {name: race.peer(f"{name}_path", 1 if name == "skglm" else 3) for name in PEERS}
     reference = race.objective(results["adelie"][1])
     return [

@@ -16,6 +16,9 @@ from ssgl_omics.design.terms import Curves, Terms
 from ssgl_omics.errors import InputError
 from ssgl_omics.hooks.basis import CheckedBasis
 
+# Up to this many terms, a group may outnumber the samples. It then loses the spare ones.
+_ALWAYS_ALLOWED = 100
+
 
 def is_count(value: object) -> bool:
     """Return whether `value` is a whole number of at least 1."""
@@ -53,17 +56,18 @@ class Additive(Grouping):
     interaction_df: int = 2
     options: Mapping[str, Any] | None = None
 
-    def variants(self, inputs: Inputs, copies: int = 1) -> list[Self]:
-        choices = list(np.ravel(np.array(self.df, dtype=object)))
-        if not choices or not all(is_count(df) for df in choices):
-            raise InputError(f"df must be a whole number from 1, or a list of them: {self.df!r}.")
-        if not is_count(self.interaction_df):
-            raise InputError(f"interaction_df must be a whole number: {self.interaction_df!r}.")
+    def variants(self, inputs: Inputs) -> list[Self]:
         if self.hierarchy and self._interactions is False:
             raise InputError("hierarchy applies to interactions. Set interactions too.")
-        variants = [replace(self, df=int(df)) for df in sorted(set(choices))]
-        variants[-1]._check_size(inputs, copies)
-        return variants
+        if isinstance(wanted := self._interactions, list):
+            pairs.listed_pairs(wanted, inputs)
+        widest = max(self._dfs[-1], self.interaction_df**2 * bool(wanted))
+        if widest > max(n := inputs.values.shape[1], _ALWAYS_ALLOWED):
+            raise InputError(
+                f"A group of {widest:,} terms cannot be fitted to {n:,} samples. Lower df or "
+                "interaction_df: 2 to 5 suits most studies."
+            )
+        return [replace(self, df=df) for df in self._dfs]
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterator[Terms | Ready]:
         curves, strongest = self._curves(inputs), list[int]()
@@ -86,8 +90,17 @@ class Additive(Grouping):
         return replace(self, hierarchy=False)
 
     def n_terms(self, n_columns: int) -> int:
-        """Return about how many columns the design of `n_columns` probes has."""
-        return n_columns * int(np.max(self.df)) + self._n_pairs(n_columns) * self._pair_width
+        return n_columns * self._dfs[-1] + self._n_pairs(n_columns) * self._pair_width
+
+    @property
+    def _dfs(self) -> list[int]:
+        """The values of `df` in increasing order, after checking them and `interaction_df`."""
+        choices = list(np.ravel(np.array(self.df, dtype=object)))
+        if not choices or not all(is_count(df) for df in choices):
+            raise InputError(f"df must be a whole number from 1, or a list of them: {self.df!r}.")
+        if not is_count(self.interaction_df):
+            raise InputError(f"interaction_df must be a whole number: {self.interaction_df!r}.")
+        return sorted(set(map(int, choices)))
 
     @property
     def _interactions(self) -> bool | int | list[Any]:
@@ -117,14 +130,7 @@ class Additive(Grouping):
     @property
     def _pair_width(self) -> int:
         """The number of terms in one interaction's group."""
-        return self.interaction_df**2 + 2 * int(np.max(self.df)) * bool(self.hierarchy)
-
-    def _check_size(self, inputs: Inputs, copies: int) -> None:
-        """Refuse unknown pairs, and interactions of which `copies` designs do not fit in memory."""
-        if isinstance(wanted := self._interactions, list):
-            pairs.listed_pairs(wanted, inputs)
-        if n_pairs := self._n_pairs(len(inputs.penalized)):
-            pairs.check_memory(n_pairs, self._pair_width, inputs.values.shape[1], copies)
+        return self.interaction_df**2 + 2 * self._dfs[-1] * bool(self.hierarchy)
 
     def _curves(self, inputs: Inputs) -> Iterable[Terms | Ready]:
         basis, columns = self._checked_basis(), inputs.penalized

@@ -25,12 +25,13 @@ class Grouping:
     # This says whether new values of penalized columns are clipped to the training range.
     clips: ClassVar[bool] = False
 
-    def variants(self, inputs: Inputs, copies: int = 1) -> Sequence["Grouping"]:
-        """Return the alternatives to tune among, after checking the settings against the data.
-
-        `copies` is the number of designs that will be in memory at once.
-        """
+    def variants(self, inputs: Inputs) -> Sequence["Grouping"]:
+        """Return the alternatives to tune among, after checking the settings against the data."""
         return [self]
+
+    def n_terms(self, n_columns: int) -> int:
+        """Return about how many columns the design of `n_columns` probes has."""
+        return n_columns
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterable[Terms | Ready]:
         """Return the terms of the penalized groups, learned from the training samples."""

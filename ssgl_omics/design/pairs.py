@@ -1,20 +1,13 @@
-"""Which pairs of columns get an interaction, and whether they fit in memory."""
+"""Which pairs of columns get an interaction."""
 
 import re
 from collections.abc import Hashable, Iterable
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-import psutil
 
 from ssgl_omics.design.inputs import Inputs
 from ssgl_omics.errors import InputError, did_you_mean, examples
-from ssgl_omics.solver.groups import padded
-
-_BYTES_PER_VALUE = 10  # This counts the design and its 16-bit copy.
-_BYTES_PER_TERM = 300  # The layout and the solver keep about this much besides.
-_MEMORY_LIMITS = ("memory.max", "memory/memory.limit_in_bytes")
 
 
 def all_pairs(columns: Iterable[int], names: list[Hashable]) -> np.ndarray:
@@ -71,26 +64,3 @@ def pair_labels(pairs: np.ndarray, names: list[Hashable]) -> list[Hashable]:
             f"{examples(name for name in names if ':' in str(name))}. Rename them."
         )
     return labels
-
-
-def check_memory(n_pairs: int, width: int, n: int, copies: int) -> None:
-    needed = n_pairs * width * (padded(n) * _BYTES_PER_VALUE + _BYTES_PER_TERM) * copies
-    if needed > (free := available_memory()):
-        raise InputError(
-            f"{n_pairs:,} interactions of {width} terms in {n:,} samples need about "
-            f"{needed / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is free. Give a list of "
-            "pairs, or a number such as interactions=20 for the pairs among the 20 strongest "
-            "main effects."
-        )
-
-
-def available_memory() -> int:
-    """Return the free memory in bytes, within the limit of the container or cluster job."""
-    root, limits = Path("/sys/fs/cgroup"), [psutil.virtual_memory().available]
-    try:
-        own = root / Path("/proc/self/cgroup").read_text().splitlines()[-1].split(":/", 1)[1]
-        files = [folder / name for folder in (own, *own.parents) for name in _MEMORY_LIMITS]
-        texts = [file.read_text().strip() for file in files if file.is_file()]
-    except (OSError, IndexError):
-        texts = []
-    return min(limits + [int(text) for text in texts if text.isdecimal()])

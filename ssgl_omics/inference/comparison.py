@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.design.memory import fit_bytes
 from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
@@ -121,7 +122,8 @@ def nested_cross_validation(
         partial(_predict_fold, in_folds, methods, *fold, paths)
         for fold, paths in zip(folds, inner_paths, strict=True)
     ]
-    answers = run_all(jobs, n_jobs, "Comparing")
+    # A fold holds a study of its own, with its panel, beside each fit.
+    answers = run_all(jobs, n_jobs, "Comparing", 2 * fit_bytes(*first.X.shape, first.groups))
     keys = max((linear[0] for linear, _ in answers), key=len)
     found = [
         HeldOut(t.outcome, {key: np.empty(n) for key in keys}, np.zeros(n, int), t.donors)

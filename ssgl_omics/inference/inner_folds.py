@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ssgl_omics.design.grouping import Grouping
+from ssgl_omics.design.memory import fit_bytes
 from ssgl_omics.inference.methods import Method
 from ssgl_omics.inference.task import Task
 from ssgl_omics.models.data import Data
@@ -54,7 +55,12 @@ def fit_inner_folds(
     fitted = dict(
         zip(
             pairs,
-            run_all([partial(fit_pair, *p) for p in pairs], n_jobs, "Tuning in the folds"),
+            run_all(
+                [partial(fit_pair, *p) for p in pairs],
+                n_jobs,
+                "Tuning in the folds",
+                2 * fit_bytes(*tasks[0].X.shape, tasks[0].groups),  # Some designs are kept.
+            ),
             strict=True,
         )
     )

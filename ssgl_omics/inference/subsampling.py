@@ -12,6 +12,7 @@ from sklearn.utils import check_random_state
 from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE
+from ssgl_omics.design.memory import fit_bytes
 from ssgl_omics.errors import InputError
 from ssgl_omics.models import checks
 from ssgl_omics.models.attributes import rungs_of
@@ -108,7 +109,16 @@ def frequencies(
     `priors` are the rungs that led to the fitted model. With none, nothing is selected.
     """
     tasks = [partial(_refit, data, grouping, priors, rows) for rows in subsamples]
-    picks = run_all(tasks, n_jobs, "Refitting on subsamples") if priors else []
+    picks = (
+        run_all(
+            tasks,
+            n_jobs,
+            "Refitting on subsamples",
+            fit_bytes(data.n, len(data.inputs.names), grouping),
+        )
+        if priors
+        else []
+    )
     counts = Counter(label for pick in picks for label in pick)
     labels = dict.fromkeys([*data.design(grouping)[0].labels[N_FREE:], *sorted(counts, key=str)])
     shares = [counts[label] / len(subsamples) for label in labels]

@@ -14,7 +14,7 @@ from ssgl_omics.models.data import Data, Fit
 from ssgl_omics.models.search import Candidates
 from ssgl_omics.models.training import read_untuned
 from ssgl_omics.models.tuned import Tuned
-from ssgl_omics.solver.ladder import group_lasso_path
+from ssgl_omics.solver.ladder import group_lasso_fits, group_lasso_path
 from ssgl_omics.solver.modes import Solver
 
 
@@ -74,6 +74,7 @@ class GroupLassoCV(Tuned, GroupRegressor):
     ----------
     alphas
         The penalties, or how many to space geometrically from the smallest that selects nothing.
+        For classes, counts and survival, such a path ends early once it is clearly overfitted.
     min_ratio
         If `alphas` is a count, the last penalty over the first.
     cv, rule, n_jobs, random_state
@@ -108,7 +109,11 @@ class GroupLassoCV(Tuned, GroupRegressor):
             alphas = solver.alpha_max * np.geomspace(1, lowest, int(self.alphas))
         else:
             alphas = checks.positive_grid("alphas", self.alphas)[::-1] / data.scale
-        return lambda solver, tol: group_lasso_path(solver, alphas.tolist(), tol)
+        return lambda solver, tol: group_lasso_fits(solver, alphas.tolist(), tol)
+
+    def _path_length(self, data: Data) -> int:
+        may_end = isinstance(self.alphas, Integral) and not data.outcome.least_squares
+        return int(self.alphas) if may_end else 0
 
     @staticmethod
     def _settings(fit: Fit) -> dict[str, Any]:

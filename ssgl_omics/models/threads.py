@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 from threadpoolctl import ThreadpoolController
 
+from ssgl_omics.design.memory import available_memory
 from ssgl_omics.errors import InputError
 from ssgl_omics.solver.cancel import stop_signal
 from ssgl_omics.support.progress import progress
@@ -39,11 +40,17 @@ def count_threads(n_jobs: int | None) -> int:
     return int(n_jobs) if n_jobs > 0 else max((cores or 1) + 1 + int(n_jobs), 1)
 
 
-def run_all(tasks: Sequence[Callable[[], T]], n_jobs: int | None, label: str | None) -> list[T]:
-    """Return the tasks' results in order. An error or Ctrl-C stops the others promptly."""
+def run_all(
+    tasks: Sequence[Callable[[], T]], n_jobs: int | None, label: str | None, bytes_each: int = 1
+) -> list[T]:
+    """Return the tasks' results in order. An error or Ctrl-C stops the others promptly.
+
+    If a task takes `bytes_each` of memory, only as many run at once as there is room for.
+    """
     threads = count_threads(n_jobs)
     if stop_signal.get() is not None:  # This call is itself a task, so it starts no threads.
         return [task() for task in tasks]
+    threads = max(min(threads, int(available_memory() / bytes_each)), 1)
     stop = threading.Event()
     pool = ThreadPoolExecutor(threads, initializer=stop_signal.set, initargs=(stop,))
     try:

@@ -15,13 +15,14 @@ from sklearn.utils.validation import (
 
 from ssgl_omics.design.grouping import Grouping, as_grouping
 from ssgl_omics.design.inputs import Inputs
+from ssgl_omics.design.memory import require_memory
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome, family_named
 from ssgl_omics.models import checks
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import Data
 from ssgl_omics.models.new_samples import Training
-from ssgl_omics.models.threads import count_threads
+from ssgl_omics.solver.cancel import stop_signal
 
 
 def read_training(
@@ -41,8 +42,7 @@ def read_training(
     outcome = family.read(y if family.timed else column_or_1d(y, warn=True), offset)
     check_consistent_length(inputs.values.T, outcome.y)
     shift, scale = _standardization(outcome, settings.get("scale_response", True))
-    copies = count_threads(settings.get("n_jobs")) + 1
-    groupings = list(as_grouping(model.groups, inputs).variants(inputs, copies))
+    groupings = list(as_grouping(model.groups, inputs).variants(inputs))
     model.n_features_in_, model._signature = len(inputs.names), _signature(inputs, outcome)
     model._training = Training.of(inputs, outcome)
     if outcome.classes is not None:
@@ -94,6 +94,8 @@ def _inputs(model: GroupRegressor, X: Any) -> Inputs:
     if matrix is None:
         encoded = checks.encoded(X, {names[at]: levels[at] for at in levels})
         matrix = checks.matrix(model, encoded, 3)
+    if stop_signal.get() is None:  # A task's memory was counted before its thread started.
+        require_memory(*matrix.shape, model.groups)
     return Inputs.of(checks.dense(matrix), names, unpenalized, levels)
 
 

@@ -67,7 +67,10 @@ class Tuned(ABC):
             training = replace(training, shift=outcome.y.mean(), scale=outcome.y.std())
         layout, solver = training.solver(grouping)
         candidates = self._candidates(training, solver)
-        return held_out_path(training, layout, solver, candidates, self.tol, data.samples(test))
+        ends = [length] if (length := self._path_length(data)) else []
+        return held_out_path(
+            training, layout, solver, candidates, self.tol, data.samples(test), ends
+        )
 
     def tune(self, X: Any, y: Any, groups: Any, offset: Any, paths: Any = None) -> Self:
         """Do as `fit`. `paths` may have each grouping's `fold_paths` for the folds in `cv`."""
@@ -76,7 +79,16 @@ class Tuned(ABC):
         folds = make_folds(self.cv, data.outcome, groups, self.random_state)
         tols = self.tol, max(self.tol * self._final_tol, min(self.tol, 1e-12))
         found = [
-            search(data, grouping, self._candidates, folds, *tols, self.n_jobs, paths and paths[at])
+            search(
+                data,
+                grouping,
+                self._candidates,
+                folds,
+                *tols,
+                self.n_jobs,
+                paths and paths[at],
+                self._path_length(data),
+            )
             for at, grouping in enumerate(groupings)
         ]
         self._fits = [one.fit for one in found]
@@ -127,6 +139,10 @@ class Tuned(ABC):
 
     def _choose(self, usable: np.ndarray) -> int:
         return choose(self.rule, self._losses, self.cv_results_["n_selected"].to_numpy(), usable)
+
+    def _path_length(self, data: Data) -> int:
+        """Return the number of candidates if they form a path that may end early, or else 0."""
+        return 0
 
     @abstractmethod
     def _candidates(self, data: Data, solver: Solver) -> Candidates:

@@ -22,6 +22,7 @@ _LOWEST_ALPHA = 0.05  # The default ladder starts at this share of alpha_max.
 _HIGHEST_LAMBDA0 = 1e6
 _WARM_UP_TOL = 1e-3
 _WARM_UP_SWEEPS = 300
+STRIDE = 5  # The path of a likelihood is fitted this many penalties at a time.
 # Noise levels are shares of the response's variance.
 NOISE_LEVELS = 1.28 * 2 ** (-np.arange(28) / 2)
 # These are the spike's penalties, sigma2 lambda0 / n, as shares of alpha_max.
@@ -102,6 +103,11 @@ def warm_start(solver: Solver, alpha: float) -> Mode:
 
 def group_lasso_path(solver: Solver, alphas: Sequence[float], tol: float) -> list[Mode]:
     """Return the group lasso fit at each of the decreasing `alphas`."""
+    return list(group_lasso_fits(solver, alphas, tol))
+
+
+def group_lasso_fits(solver: Solver, alphas: Sequence[float], tol: float) -> Iterator[Mode]:
+    """Yield the fits of `group_lasso_path`, so that the caller can end it early."""
     steps, modes = np.zeros((len(alphas), 3)), [warm_start(solver, alphas[0])]
     steps[:, 0], gaps = alphas, -np.diff(alphas)
     # Each fit starts on the straight line through the last two, unless its step is the longer.
@@ -109,8 +115,12 @@ def group_lasso_path(solver: Solver, alphas: Sequence[float], tol: float) -> lis
     np.divide(gaps[1:], gaps[:-1], out=steps[2:, 2], where=follows)
     while len(left := steps[len(modes) - 1 :]):
         prior, older = group_lasso(left[0, 0], solver.n), modes[-2] if modes[1:] else None
-        modes += solver.series(prior, left, modes[-1], tol, older=older)
-    return modes[1:]
+        modes += (
+            found := solver.series(
+                prior, left[:STRIDE] if solver.likelihood else left, modes[-1], tol, older=older
+            )
+        )
+        yield from found
 
 
 def screening_scores(solver: Solver, count: int) -> np.ndarray:

@@ -11,6 +11,7 @@ from anndata import AnnData
 
 from ssgl_omics.design.additive import Additive
 from ssgl_omics.design.grouping import Grouping
+from ssgl_omics.design.memory import STUDY_COPIES, require_memory
 from ssgl_omics.design.pairs import both_names
 from ssgl_omics.design.prebuilt import PrebuiltCurves
 from ssgl_omics.errors import InputError
@@ -116,6 +117,7 @@ def _read(
         sets = sets_among(sets, probes)
         probes = probes[probes.isin(sets.table["probe"])]
         findings.extend(sets.findings)
+    require_memory(adata.n_obs, len(probes), sets or _curves(settings, interactions), STUDY_COPIES)
     X = _values(adata, probes, settings.layer, findings)
     if X.shape[1] == 0:
         name = samples.response.name

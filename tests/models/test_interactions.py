@@ -71,7 +71,7 @@ def test_a_pair_that_the_main_effects_explain_is_dropped():
 def test_too_many_pairs_are_refused_before_allocating():
     X = np.random.default_rng(0).normal(size=(20, 60_000))
     tracemalloc.start()
-    with pytest.raises(so.InputError, match=r"1,799,970,000 interactions.* GB.*interactions=20"):
+    with pytest.raises(so.InputError, match=r"about \d,\d{3}\.\d GB.*interactions=20"):
         so.SSGLCV(so.Additive(interactions=True)).fit(X, X[:, 0])
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
