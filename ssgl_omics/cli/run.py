@@ -49,15 +49,18 @@ def run_workflow(arguments: list[str]) -> int:
 
 def _with_plain_configs(arguments: list[str]) -> list[str]:
     """Snakemake reads config files before the workflow can, and only those in plain UTF-8."""
-    from ssgl_omics.pipeline.config_files import plain_copy
+    from ssgl_omics.pipeline.config_files import checked_pair, plain_copy
 
+    readers = dict.fromkeys(_CONFIG, plain_copy) | dict.fromkeys(("--config", "-C"), checked_pair)
     changed, option = [], ""
     for argument in arguments:
         if argument.startswith("-"):
-            option, _, file = argument.partition("=")
-            changed += [option, plain_copy(file)] if option in _CONFIG and file else [argument]
+            option, _, value = argument.partition("=")
+            changed += (
+                [option, readers[option](value)] if option in readers and value else [argument]
+            )
         else:
-            changed.append(plain_copy(argument) if option in _CONFIG else argument)
+            changed.append(readers.get(option, str)(argument))
     return changed
 
 

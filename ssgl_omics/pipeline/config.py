@@ -12,7 +12,7 @@ import yaml
 from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.findings import silence
 from ssgl_omics.io.download.fetch import is_accession, is_platform
-from ssgl_omics.pipeline.config_files import read_responses
+from ssgl_omics.io.tables.name_lists import is_list_file, read_names
 from ssgl_omics.pipeline.outputs import LONGEST_FOLDER, folder_name
 from ssgl_omics.pipeline.schema import checked
 from ssgl_omics.settings import DEFAULTS, KEYS
@@ -21,7 +21,6 @@ LOGS, SCRATCH, MANIFEST = "logs", "intermediate", "manifest.json"
 _RESERVED_NAMES = (LOGS, SCRATCH, MANIFEST, "index.html", "responses.tsv", "edges.tsv")
 _FILE_KEYS = [key for key, declared in KEYS.items() if declared.values.is_file]
 _WHOLE_RUN_KEYS = [key for key, declared in KEYS.items() if declared.whole_run]
-_LIST_ENDINGS = (".txt", ".tsv", ".csv")
 
 
 @dataclass(frozen=True)
@@ -40,6 +39,7 @@ class Config:
     batch_size: int | None
     datasets: dict[str, Dataset]
     strict: bool = False
+    screen: bool = False
 
 
 def read_config(config: Mapping[str, Any], workflow: Path, all_exist: bool = True) -> Config:
@@ -52,6 +52,7 @@ def read_config(config: Mapping[str, Any], workflow: Path, all_exist: bool = Tru
     batch_size, strict = shared.pop("batch_size", None), shared.pop("strict", False)
     overrides = _overrides(shared.pop("datasets", None) or {})
     defaults = {k: v for k, v in DEFAULTS.items() if k not in _WHOLE_RUN_KEYS}
+    screen = shared.setdefault("screen", DEFAULTS["screen"])  # The recipes need it too.
     if any("expression" in keys for keys in (shared, *overrides.values())):
         name = _dataset_name(shared.get("expression") or "")
     else:
@@ -64,7 +65,7 @@ def read_config(config: Mapping[str, Any], workflow: Path, all_exist: bool = Tru
     }
     for dataset in datasets.values():
         _check_outdir_is_no_input(outdir, dataset.settings)
-    return Config(outdir, batch_size, datasets, strict)
+    return Config(outdir, batch_size, datasets, strict, screen)
 
 
 def files_in(settings: Mapping[str, Any]) -> dict[str, str]:
@@ -79,15 +80,16 @@ def files_in(settings: Mapping[str, Any]) -> dict[str, str]:
 
 
 def _on_disk(settings: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the settings that name files. An accession does not, nor does ``pathways: go``."""
-    is_fetched = {
+    """Return the settings that name files. An accession, a gene or ``pathways: go`` does not."""
+    is_no_file = {
         "expression": lambda value: is_accession(value) or is_platform(value),
         "probes": is_platform,
+        "candidates": lambda value: not is_list_file(value),
         "pathways": lambda value: value.lower() == "go",
     }
     named = {key: settings[key] for key in _FILE_KEYS if settings.get(key)}
     return {
-        k: value for k, value in named.items() if not (k in is_fetched and is_fetched[k](value))
+        k: value for k, value in named.items() if not (k in is_no_file and is_no_file[k](value))
     }
 
 
@@ -142,8 +144,8 @@ def _dataset(settings: dict[str, Any], where: str, all_exist: bool) -> Dataset:
             "as in response=CDK1."
         )
     response = settings.pop("response")
-    if isinstance(response, str) and response.lower().endswith(_LIST_ENDINGS):
-        response = read_responses(_checked_path(response, "response"))
+    if is_list_file(response):
+        response = read_names(_checked_path(response, "response"), "response")
     responses = dict.fromkeys(as_list(response))
     settings = _with_checked_paths(settings, all_exist)
     if cohort := settings["validation"]:
@@ -187,6 +189,8 @@ def _check_outdir_is_no_input(outdir: Path, settings: Mapping[str, Any]) -> None
 def _check_combinations(settings: Mapping[str, Any], where: str) -> None:
     if settings["enrich_genes"] == "stable" and not settings["stability"]:
         raise InputError(f"In {where}, enrich_genes is stable, but stability is off. Turn it on.")
+    if settings["screen"] and settings["validation"]:
+        raise InputError(f"In {where}, a screen cannot score a second cohort. Remove validation.")
     wants_go = settings["pathways"] and "pathways" not in files_in(settings)
     if wants_go and not (settings["annotations"] or settings["organism"]):
         raise InputError(

@@ -1,11 +1,11 @@
-"""Reads config files and lists of responses, as editors save them and people type them."""
+"""Reads config files, as editors save them and people type them."""
 
-import csv
 import hashlib
 import json
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,10 @@ from typing import Any
 import yaml
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.tables.decoding import decode_text
+from ssgl_omics.io.tables.name_lists import text_of
 from ssgl_omics.pipeline.outputs import explaining_refusal, read_json, write_json
 
-_LIST_HEADINGS = ("response", "responses", "gene", "genes", "symbol", "probe", "probes", "id")
+_DEEPEST, _MOST_VALUES = 40, 200_000
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
 
 
@@ -39,14 +39,15 @@ class _TextLoader(yaml.SafeLoader):
 
 def read_config_file(path: str | PathLike[str]) -> dict[str, Any]:
     """Return the keys of a YAML or JSON file, with each value as the text that was typed."""
-    text = _text_of(path, "config")
-    with suppress(ValueError):  # JSON may be indented by tabs, which YAML forbids.
+    text = text_of(path, "config")
+    with suppress(ValueError, RecursionError):  # JSON may be indented by tabs, which YAML forbids.
         text = json.dumps(json.loads(text), ensure_ascii=False, indent=1)
     text = re.sub(r"[ \t]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
     text = re.sub(r"^(\w+) *:[ \t]+", r"\1: ", text, flags=re.MULTILINE)
+    _check_yaml(text, f"The config {path}")
     try:
         config = yaml.load(text, _TextLoader)
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         line = f", line {mark.line + 1}" if mark else ""
         raise InputError(
@@ -56,6 +57,49 @@ def read_config_file(path: str | PathLike[str]) -> dict[str, Any]:
     if not isinstance(config, dict):
         raise InputError(f"The config {path} has no keys. Write each as `key: value` on its line.")
     return config
+
+
+def check_extent(config: Any, what: str) -> None:
+    """Refuse a config, or its YAML nodes, if following its nesting and aliases would never end."""
+    level = [config]
+    for _ in range(_DEEPEST):
+        level = list(islice(chain.from_iterable(map(_parts, level)), _MOST_VALUES + 1))
+        if not level:
+            return
+        if len(level) > _MOST_VALUES:
+            raise InputError(
+                f"{what} has over {_MOST_VALUES:,} values, with its aliases written out. Use "
+                "fewer aliases, and put long lists of names into files."
+            )
+    raise _too_deep(what)
+
+
+def _parts(value: Any) -> Iterable[Any]:
+    value = value.value if isinstance(value, yaml.Node) else value
+    if isinstance(value, str):  # Aliases can multiply a long text too, so it counts as many values.
+        return range(len(value) // 100)
+    value = list(value.values()) if isinstance(value, Mapping) else value
+    return value if isinstance(value, list | tuple) else ()
+
+
+def _too_deep(what: str) -> InputError:
+    return InputError(f"{what} is nested too deeply, or refers to itself. Write its values out.")
+
+
+def _check_yaml(text: str, what: str) -> None:
+    """Look at the nodes, since even building the values of merged mappings can take for ever."""
+    try:
+        with suppress(yaml.YAMLError):  # Whoever reads the text reports that.
+            check_extent(yaml.compose(text, _TextLoader), what)
+    except RecursionError:
+        raise _too_deep(what) from None
+
+
+def checked_pair(pair: str) -> str:
+    """Return a `KEY=VALUE` of --config, unless Snakemake would choke on its value."""
+    key, _, value = pair.partition("=")
+    _check_yaml(value, f"After --config, {key}")
+    return pair
 
 
 def plain_copy(path: str) -> str:
@@ -76,7 +120,7 @@ def merged(files: Iterable[str], pairs: list[str]) -> dict[str, Any]:
 
     config: dict[str, Any] = {}
     try:
-        for part in [*map(read_config_file, files), parse_config(pairs)]:
+        for part in [*map(read_config_file, files), parse_config([*map(checked_pair, pairs)])]:
             update_config(config, part)
     except ValueError as error:
         raise InputError(str(error)) from None
@@ -87,9 +131,9 @@ def as_written(config: Mapping[str, Any], files: Iterable[Any]) -> dict[str, Any
     """Return `config` as Snakemake merged it, but with the values of `files` as they were typed."""
     restored = dict(config)
     for file in files:
+        typed = read_config_file(file)
         with suppress(yaml.YAMLError):
-            guessed = yaml.safe_load(_text_of(file, "config"))
-            restored = _restored(restored, guessed, read_config_file(file))
+            restored = _restored(restored, yaml.safe_load(text_of(file, "config")), typed)
     return restored
 
 
@@ -100,41 +144,3 @@ def _restored(value: Any, guessed: Any, typed: Any) -> Any:
         return value
     both = guessed.keys() & typed.keys()
     return {k: _restored(v, guessed[k], typed[k]) if k in both else v for k, v in value.items()}
-
-
-def read_responses(path: str) -> list[str]:
-    """Return the names in a file that has one on each line, with or without a heading."""
-    lines = [line.strip() for line in _text_of(path, "response").splitlines()]
-    separator = "," if path.lower().endswith(".csv") else "\t"
-    kept = (line for line in lines if not line.startswith(("#", "sep=")))
-    rows = csv.reader(kept, delimiter=separator)
-    names = []
-    for row in rows:
-        cells = [cell.strip() for cell in row if cell.strip()]
-        if cells[1:]:
-            raise InputError(
-                f"{path} has several cells in a line ({', '.join(cells[:3])}). List one response "
-                "on each line, and nothing else."
-            )
-        names += cells
-    names = _below_heading(names)
-    if not names:
-        raise InputError(f"{path} names no response. List one on each line.")
-    return names
-
-
-def _below_heading(names: list[str]) -> list[str]:
-    """Words above a heading are a title. Without a heading they may name a sample column."""
-    for number, name in enumerate(names):
-        if name.lower() in _LIST_HEADINGS:
-            return names[number + 1 :]
-        if " " not in name:
-            break
-    return names
-
-
-def _text_of(path: str | PathLike[str], role: str) -> str:
-    try:
-        return decode_text(Path(path).expanduser().read_bytes(), path)
-    except OSError as error:
-        raise InputError(f"The {role} file {path} cannot be read: {error.strerror}.") from None

@@ -25,6 +25,7 @@ from ssgl_omics.settings import KEYS, Stage
 
 # Each of these rules reads what the one before it wrote.
 RULES = ("load", "filter_probes", "spline_groups", "fit", "compare", "assess", "enrich", "report")
+SCREEN_RULES = ("load", "filter_probes", "spline_groups", "fit", "report")
 _PLUGIN_HOOKS = {key: declared.hook for key, declared in KEYS.items() if declared.hook}
 # Any text under these keys may be the path of a file.
 _MAY_NAME_FILES = {
@@ -78,6 +79,8 @@ def settings_of(rule: str, settings: Mapping[str, Any]) -> dict[str, Any]:
         "assess": Stage.CURVES | Stage.ASSESS,
         "enrich": Stage.ENRICH,
     }[rule]
+    if rule == "fit" and settings["screen"]:  # It samples the posterior too.
+        stages |= Stage.COMPARE
     read = {key: value for key, value in settings.items() if KEYS[key].stages & stages}
     plugins = [file for file in settings["plugins"] if read.keys() & _kinds_in(file)]
     return read | {"plugins": plugins}

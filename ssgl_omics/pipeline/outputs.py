@@ -31,6 +31,7 @@ RESULT_FILES = {
     "result": "result.h5ad",
     "report": "report.html",
 }
+SCREEN_FILES = {kind: RESULT_FILES[kind] for kind in ("selected", "probabilities", "credible_sets")}
 FAILED, SUMMARY = "failed.txt", "summary.json"
 LONGEST_FOLDER = 60
 _FORMULA = re.compile(r"\s*[-=+@]")

@@ -12,8 +12,8 @@ from ssgl_omics.errors import InputError, examples
 from ssgl_omics.pipeline import announcement, manifest, preflight, workflow_folder
 from ssgl_omics.pipeline.batches import FEWEST, assign_batches
 from ssgl_omics.pipeline.config import LOGS, MANIFEST, SCRATCH, files_in, read_config
-from ssgl_omics.pipeline.config_files import as_written
-from ssgl_omics.pipeline.manifest import RULES
+from ssgl_omics.pipeline.config_files import as_written, check_extent
+from ssgl_omics.pipeline.manifest import RULES, SCREEN_RULES
 from ssgl_omics.pipeline.outputs import folder_name, lock, read_json, write_json
 from ssgl_omics.pipeline.resources import Size
 
@@ -32,10 +32,12 @@ class Plan:
         with _exit_on_mistakes():
             if workflow.modifier.path_modifier.prefix:
                 raise InputError("A module's prefix would move the inputs too. Set outdir instead.")
+            check_extent(config, "The config")
             # An importing workflow may pass Path objects, or the outputs of its rules.
             given = _plain(config) if self._is_module else as_written(config, workflow.configfiles)
             self.config = read_config(given, workflow_folder(), all_exist=not self._is_module)
         self.outdir, self.datasets = self.config.outdir, self.config.datasets
+        self._rules = SCREEN_RULES if self.config.screen else RULES
         self.logs, self.scratch = self.outdir / LOGS, self.outdir / SCRATCH
         self.listed = [
             [name, *pair] for name, one in self.datasets.items() for pair in one.responses.items()
@@ -87,7 +89,7 @@ class Plan:
         """Yield the record of each job whose outputs are not known to follow from the config."""
         for name in self.datasets:
             recipes, changed = self._recipes(name), set()
-            for rule in ("check", *RULES, "report_batch"):
+            for rule in ("check", *self._rules, "report_batch"):
                 wanted = self._recipes(name, rule)
                 for wildcards, responses in self._jobs(rule, name):
                     record = read_json(file := self.record(rule).format(**wildcards))
@@ -123,7 +125,7 @@ class Plan:
 
     def _recipes(self, name: str, last: str = "report") -> dict[str, Any]:
         """Return the recipes of the rule `last` and of the rules before it."""
-        return {rule: self._recipe(rule, name) for rule in _rules_up_to(last)}
+        return {rule: self._recipe(rule, name) for rule in self._rules_up_to(last)}
 
     @cache  # noqa: B019
     def _recipe(self, rule: str, name: str) -> dict[str, Any]:
@@ -168,7 +170,7 @@ class Plan:
         return lambda wildcards, input: self._params(rule, dict(wildcards.items()))
 
     def _params(self, rule: str, wildcards: dict[str, str]) -> dict[str, Any]:
-        name, (*before, own) = wildcards["dataset"], _rules_up_to(rule)
+        name, (*before, own) = wildcards["dataset"], self._rules_up_to(rule)
         earlier = before and self.record(before[-1]).format(**self._with_batch(wildcards))
         return {
             "outdir": str(self.outdir),
@@ -218,10 +220,10 @@ class Plan:
 
         return amount
 
-
-def _rules_up_to(last: str) -> tuple[str, ...]:
-    """The check stands alone, and `report_batch` does the work of `report` for many responses."""
-    return (last,) if last == "check" else RULES[: RULES.index(last.removesuffix("_batch")) + 1]
+    def _rules_up_to(self, last: str) -> tuple[str, ...]:
+        """The check stands alone, and `report_batch` does the work of `report` for a batch."""
+        last = last.removesuffix("_batch")
+        return self._rules[: self._rules.index(last) + 1] if last in self._rules else (last,)
 
 
 def _plain(value: Any) -> Any:

@@ -37,7 +37,11 @@ def minutes(rule: str, size: Size, settings: Mapping[str, Any], threads: int, n:
     folds = settings["folds"]
     subsamples = 100 if settings["stability"] is True else settings["stability"]
     tests = size.design_values / 1e5 if settings["test_all"] else 1
-    fits = {"fit": 1, "compare": 4 * folds, "assess": subsamples / 30 + tests}.get(rule, 0)
+    fits = {
+        "fit": 1 + 8 * settings.get("screen", 0),
+        "compare": 4 * folds,
+        "assess": subsamples / 30 + tests,
+    }.get(rule, 0)
     fit = size.design_values / _VALUES_PER_MINUTE * folds / 10
     fitting = fits * fit * (1 if size.gaussian else _REWEIGHTING) / threads
     return ceil(_START_MINUTES + n * (fitting + 0.5 + size.matrix_bytes / _MB / 200))

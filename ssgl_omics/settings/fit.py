@@ -102,6 +102,14 @@ class Settings(Topic):
         example=1,
         default_means="follows the noise level",
     )
+    candidates: Any = setting(
+        None,
+        values.CANDIDATES,
+        "The only genes or probes that may be predictors, whatever `n_top` says: a list, or a "
+        "`.txt`, `.tsv` or `.csv` file with one on each line",
+        example=["E2F1", "FOXM1", "MYBL2"],
+        default_means="the probes that the filter keeps",
+    )
 
     def changed(self, changes: Mapping[str, Any]) -> Self:
         known = [field.name for field in fields(self)]

@@ -46,6 +46,7 @@ FILE = Values("the path of a file", {"type": ["string", "null"], "minLength": 1}
 FILES = FILE.called(
     "the path of a file, or a list of them", type=["string", "array", "null"], items=_TEXT
 )
+CANDIDATES = FILES.called("a list of genes or probes, or a file with one on each line", minItems=1)
 ADDRESS = NAME.called("an address")
 OPTIONS = Values(
     "a mapping of option names to values",

@@ -269,6 +269,14 @@ class Running(Topic):
         default_means="up to 16, following the cores",
         whole_run=True,
     )
+    screen: bool = setting(
+        False,
+        values.SWITCH,
+        "Fit only SSGL and the posterior, and write their tables, `edges.tsv` and the index. "
+        "Nothing is scored on held-out samples, and there are no reports",
+        also=Stage.FIT,
+        whole_run=True,
+    )
     strict: bool = setting(
         False,
         values.SWITCH,
@@ -285,8 +293,8 @@ class Running(Topic):
     datasets: Mapping[str, Any] | None = setting(
         None,
         values.DATASETS,
-        "Names of data sets, each with its own values for any key but `outdir`, `batch_size` "
-        "and `strict`",
+        "Names of data sets, each with its own values for any key but `outdir`, `batch_size`, "
+        "`screen` and `strict`",
         example={"blood": {"expression": "blood.tsv"}, "marrow": {"expression": "marrow.h5ad"}},
         whole_run=True,
     )

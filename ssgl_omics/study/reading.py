@@ -14,11 +14,12 @@ from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.memory import STUDY_COPIES, require_memory
 from ssgl_omics.design.pairs import both_names
 from ssgl_omics.design.prebuilt import PrebuiltCurves
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import InputError, examples
 from ssgl_omics.findings import Findings
 from ssgl_omics.inference.task import Task
-from ssgl_omics.io.annotations.genes import gene_names
+from ssgl_omics.io.annotations.genes import gene_names, probes_of_genes
 from ssgl_omics.io.expression.values import check_not_infinite, probe_values
+from ssgl_omics.io.tables.name_lists import is_list_file, read_names
 from ssgl_omics.pp.checking import sample_findings
 from ssgl_omics.pp.filtering import MAX_MISSING
 from ssgl_omics.pp.history import filter_of
@@ -47,6 +48,8 @@ def read_studies(
 
     That is one study or, for three classes or more, a study of each class against the rest.
     """
+    if settings.candidates is not None:
+        settings = replace(settings, candidates=_as_names(settings.candidates))
     names, findings = separate_classes(adata, settings)
     if not names:
         return None, {key: read_study(adata, settings, sets, curves)}
@@ -57,6 +60,14 @@ def read_studies(
     keys = [f"{key}_class_{ending}" for ending in class_endings(names)]
     studies = [replace(study, findings=findings) for study in studies]
     return Classes(settings.to_json(), names, keys), dict(zip(keys, studies, strict=True))
+
+
+def _as_names(candidates: Any) -> list[str]:
+    """A result stores the names themselves, so that it depends on neither a file nor an order."""
+    if is_list_file(candidates):
+        candidates = read_names(candidates, "candidate")
+    names = candidates if np.iterable(candidates) and type(candidates) is not str else [candidates]
+    return sorted({str(name).strip() for name in names})
 
 
 def class_endings(names: list[str]) -> list[str]:
@@ -78,7 +89,8 @@ def read_study(
     study.findings.extend(check_genes(adata, study.response, values, study.used))
     transform, of_scale = check_scale(adata, study)
     study.findings.extend(of_scale)
-    study = with_donors_as_units(replace(study, transform=transform, filter=filter_of(adata)))
+    chosen = {"by_hand": True} if settings.candidates else filter_of(adata)
+    study = with_donors_as_units(replace(study, transform=transform, filter=chosen))
     # The stored curves were built on all samples, for the probes that the filter kept.
     whole = len(study.task.X) == adata.n_obs and not sets
     if curves and whole and adata.var["ssgl_keep"][study.probes].all():
@@ -110,7 +122,8 @@ def _read(
     samples = Samples.of(adata, settings, released)
     findings = samples.findings
     interactions = _probe_pairs(adata, settings, samples.own_probes)
-    probes = _candidates(adata, interactions).difference(samples.own_probes, sort=False)
+    probes = _candidates(adata, settings.candidates, interactions, findings)
+    probes = probes.difference(samples.own_probes, sort=False)
     if sets is not None:
         if settings.interactions not in (False, None):
             raise InputError("Gene sets and interactions cannot be combined. Choose one.")
@@ -118,7 +131,7 @@ def _read(
         probes = probes[probes.isin(sets.table["probe"])]
         findings.extend(sets.findings)
     require_memory(adata.n_obs, len(probes), sets or _curves(settings, interactions), STUDY_COPIES)
-    X = _values(adata, probes, settings.layer, findings)
+    X = _values(adata, probes, settings, findings)
     if X.shape[1] == 0:
         name = samples.response.name
         raise InputError(f"No probe is left to explain {name!r}. Keep more probes.")
@@ -157,11 +170,13 @@ def _curves(settings: Settings, interactions: Any) -> Grouping:
 
 
 def _values(
-    adata: AnnData, probes: pd.Index, layer: str | None, findings: Findings
+    adata: AnnData, probes: pd.Index, settings: Settings, findings: Findings
 ) -> pd.DataFrame:
-    X = probe_values(adata, list(probes), layer)
-    if "ssgl_keep" not in adata.var and (gappy := X.isna().mean() > MAX_MISSING).any():
-        findings.add("gappy_probes", n=gappy.sum(), max_missing=MAX_MISSING)
+    X = probe_values(adata, list(probes), settings.layer)
+    unfiltered = settings.candidates or "ssgl_keep" not in adata.var
+    most = filter_of(adata).get("max_missing", MAX_MISSING)
+    if unfiltered and (gappy := X.isna().mean() > most).any():
+        findings.add("gappy_probes", n=gappy.sum(), max_missing=most)
         X = X.loc[:, ~gappy]
     check_not_infinite(X)
     return X
@@ -183,14 +198,23 @@ def _folds(settings: Settings, n: int, donors: np.ndarray | None, findings: Find
     return min(folds, n_donors)
 
 
-def _candidates(adata: AnnData, interactions: Any) -> pd.Index:
-    """Return the probes that `pp.filter_probes` kept, or all, and those of a listed pair."""
-    if "ssgl_keep" not in adata.var:
-        return adata.var_names
+def _candidates(
+    adata: AnnData, listed: list[str] | None, interactions: Any, findings: Findings
+) -> pd.Index:
+    """Return the probes that are `listed`, or that the filter kept, or all; and those of a pair."""
+    kept = np.asarray(adata.var.get("ssgl_keep", True), dtype=bool)
+    if listed is not None:
+        if not (found := probes_of_genes(adata, listed)):
+            raise InputError(
+                f"No candidate ({examples(listed, 3) or 'the list is empty'}) is among the data's "
+                f"probes or genes ({examples(gene_names(adata), 3)}). List names of that kind, or "
+                "give a probe table with yours. A file of names must end in .txt, .tsv or .csv."
+            )
+        if absent := [name for name in listed if name not in found]:
+            findings.add("candidates_absent", names=absent, n_listed=len(listed))
+        kept = adata.var_names.isin(set().union(*found.values()))
     paired: Any = np.ravel(interactions) if isinstance(interactions, list) else []
-    return adata.var_names[
-        adata.var["ssgl_keep"].to_numpy(dtype=bool) | adata.var_names.isin(paired)
-    ]
+    return adata.var_names[kept | adata.var_names.isin(paired)]
 
 
 def _probe_pairs(adata: AnnData, settings: Settings, taken: list[str]) -> Any:

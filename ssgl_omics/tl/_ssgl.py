@@ -19,6 +19,7 @@ def ssgl(
     adata: AnnData,
     response: str,
     *,
+    candidates: Any = None,
     basis: str = "natural_spline",
     df: int | Sequence[int] = 3,
     basis_options: Mapping[str, Any] | None = None,
@@ -50,8 +51,9 @@ def ssgl(
 ) -> AnnData | None:
     """Explain `response` by smooth curves of a few probes, tuned by cross-validation.
 
-    The predictors are the probes that `pp.filter_probes` kept, or all. Samples with no response
-    or covariate are dropped, with a count. An earlier analysis under the same key is replaced.
+    The predictors are the `candidates`, else the probes that `pp.filter_probes` kept, else all.
+    Samples with no response or covariate are dropped, with a count. An earlier analysis under the
+    same key is replaced.
 
     Parameters
     ----------
@@ -61,6 +63,9 @@ def ssgl(
         A column of ``obs``, a probe id or a gene symbol, looked up in that order. A gene with
         several probes is its most variable one, and none of its probes is a predictor. The other
         arguments that name a column are looked up in the same way.
+    candidates
+        The genes or probes that may be predictors, even if the filter left them out: a list, or a
+        ``.txt``, ``.tsv`` or ``.csv`` file with one on each line. A gene brings all its probes.
     basis, df, basis_options, interactions, hierarchy, interaction_df
         The curves and surfaces, as in `Additive`. A listed pair may name genes.
     pathways

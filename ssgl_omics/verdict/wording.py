@@ -26,11 +26,16 @@ def closing_words(rows: Sequence[Mapping[str, Any]], index: str) -> str:
 
     `rows` are those of ``responses.tsv``, each with its summary. `index` is the index page's path.
     """
+    return "\n" + _lines("terminal.closing", rows, list(by_warning(rows).items()), index)
+
+
+def by_warning(rows: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], list[Mapping[str, Any]]]:
+    """Return the rows that have each warning or note, by its kind and its text."""
     whose: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
     for kind, row in product(("Warning", "Note"), rows):
         for text in dict.fromkeys(row.get(f"{kind.lower()}s", ())):
             whose.setdefault((kind, text), []).append(row)
-    return "\n" + _lines("terminal.closing", rows, list(whose.items()), index)
+    return whose
 
 
 def say(macro: str, *facts: Any) -> str:

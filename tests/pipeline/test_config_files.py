@@ -9,8 +9,9 @@ import yaml
 
 from ssgl_omics import InputError
 from ssgl_omics.cli import main, workflow_folder
+from ssgl_omics.io.tables.name_lists import read_names
 from ssgl_omics.pipeline.config import read_config
-from ssgl_omics.pipeline.config_files import as_written, read_config_file, read_responses
+from ssgl_omics.pipeline.config_files import as_written, read_config_file
 from ssgl_omics.pipeline.schema import checked
 from ssgl_omics.settings import KEYS
 
@@ -68,6 +69,35 @@ def test_a_config_that_cannot_be_read_names_the_cause(content, message):
         read_config_file(saved(content))
 
 
+def _aliases(form):
+    levels = (f"k{i}: &k{i} " + form % ", ".join([f"*k{i - 1}"] * 9) for i in range(1, 12))
+    return "{k0: &k0 {a: 1}, " + ", ".join(levels) + "}"
+
+
+ENDLESS = {
+    "deep": "[" * 600 + "]" * 600,
+    "nested": "[" * 50 + "]" * 50,
+    "itself": "&a {x: *a}",
+    "aliases": _aliases("[%s]"),
+    "merges": _aliases("{<<: [%s]}"),
+    "text": "{a: &a " + "x" * 20_000 + ", b: [" + "*a, " * 2000 + "]}",
+}
+
+
+@pytest.mark.parametrize("kind", ENDLESS)
+@pytest.mark.parametrize("command", ["run", "check"])
+def test_endless_yaml_is_refused_in_a_file_and_after_config(command, kind, capsys):
+    file = saved(f"filter_options: {ENDLESS[kind]}\n")
+    for given in (["--configfile", file], ["--config", f"filter_options={ENDLESS[kind]}"]):
+        assert main([command, *given]) == 1
+        assert re.match("ssgl-omics: .*(too deeply|aliases written out)", capsys.readouterr().err)
+
+
+def test_a_few_aliases_are_welcome():
+    config = read_config_file(saved("datasets: {a: &a {df: 2}, b: {<<: *a, seed: 1}}"))
+    assert config["datasets"]["b"] == {"df": "2", "seed": "1"}
+
+
 def test_the_command_takes_a_config_that_snakemake_cannot_read(capfd):
     saved("expression: x.tsv\r\nresponse: 0123\r\n".encode("utf-16"))
     saved("id\ta\tb\tc\nx\t1.5\t2\t3\ny\t2.5\t1\t4\n", "x.tsv")
@@ -92,7 +122,7 @@ def test_a_file_of_responses(content, name):
 @pytest.mark.parametrize(("content", "message"), [("A\t0.5\n", "several cells"), ("gene\n", "no")])
 def test_a_file_of_responses_has_one_on_each_line(content, message):
     with pytest.raises(InputError, match=message):
-        read_responses(saved(content, "genes.txt"))
+        read_names(saved(content, "genes.txt"), "response")
 
 
 def test_init_writes_a_config_that_runs_the_example_and_shows_every_key():

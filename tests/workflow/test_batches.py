@@ -34,6 +34,7 @@ def test_unusable_responses_fail_alone_and_show(run):
 def test_the_edges_are_the_selections(run):
     results = run[0] / "results"
     edges = pd.read_csv(results / "edges.tsv", sep="\t").set_index("response")
+    edges = edges.query("method != 'posterior'")
     selected = pd.read_csv(results / "study/TARGET/selected.tsv", sep="\t").query(
         "method == 'ssgl'"
     )

@@ -3,11 +3,12 @@ import json
 from pathlib import Path
 
 from ssgl_omics.pipeline.config import MANIFEST
-from ssgl_omics.pipeline.outputs import FAILED, RESULT_FILES, folder_name
+from ssgl_omics.pipeline.outputs import FAILED, RESULT_FILES, SCREEN_FILES, folder_name
 from ssgl_omics.pipeline.resources import memory_mb, minutes
 
 FOLDER = f"{plan.outdir}/{{dataset}}/{{response}}"
-FILES = {kind: f"{FOLDER}/{name}" for kind, name in RESULT_FILES.items()}
+NAMES = SCREEN_FILES if plan.config.screen else RESULT_FILES
+FILES = {kind: f"{FOLDER}/{name}" for kind, name in NAMES.items()}
 FILES["summary"] = f"{plan.scratch}/{{dataset}}/summaries/{{response}}.json"
 RENDERED = f"{plan.scratch}/{{dataset}}/report/{{batch}}"
 
@@ -34,8 +35,14 @@ def outcomes(dataset, batch):
     return files
 
 
+def every_file(wildcards, input):
+    """List all that a run, with any settings, may have left in a response's folder."""
+    return expand(f"{FOLDER}/{{name}}", name=[*RESULT_FILES.values(), FAILED], **wildcards)
+
+
 def index_params(wildcards, input):
-    return {"settings": {"summary": FILES["summary"]}, "record": plan.run_record()}
+    settings = {"summary": FILES["summary"], "screen": plan.config.screen}
+    return {"settings": settings, "record": plan.run_record()}
 
 
 # Each batch has its own function, since a single one would wait for the checkpoints in turn.

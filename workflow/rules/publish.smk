@@ -1,12 +1,14 @@
 # These rules write what users read.
 
+FINAL_STATES = str((rules.fit if plan.config.screen else rules.enrich).output.states)
+
 
 # A process takes seconds to start, so one writes the files of a whole batch. It is a checkpoint
 # because a response that failed has other files than one that did not.
 checkpoint report_batch:
     input:
         data=rules.load.output.data,
-        states=rules.enrich.output.states,
+        states=FINAL_STATES,
     output:
         folders=directory(RENDERED),
         record=plan.record("report_batch"),
@@ -27,7 +29,7 @@ if plan.is_single:
     rule report:
         input:
             data=rules.load.output.data,
-            states=plan.batch_file(str(rules.enrich.output.states)),
+            states=plan.batch_file(FINAL_STATES),
         output:
             **{kind: shown(kind) for kind in FILES},
             record=plan.record("report"),
@@ -53,16 +55,21 @@ else:
             **{kind: shown(kind) for kind in FILES},
             record=plan.record("report"),
         localrule: True
+        params:
+            outdated=every_file,
         shell:
             """
-            from={input.folders:q}/{wildcards.response:q} to=$(dirname {output.report:q})
+            from={input.folders:q}/{wildcards.response:q} to=$(dirname {output.selected:q})
             if [ -e "$from/failed.txt" ]; then
                 cat "$from/failed.txt" >&2
                 exit 1
             fi
-            rm -f "$to/failed.txt"
-            ln "$from/result.h5ad" "$to" 2>/dev/null || cp "$from/result.h5ad" "$to"
-            cp "$from"/*.tsv "$from"/*.xlsx "$from/report.html" "$to"
+            rm -f {params.outdated:q}
+            cp "$from"/*.tsv "$to"
+            if [ -e "$from/report.html" ]; then
+                ln "$from/result.h5ad" "$to" 2>/dev/null || cp "$from/result.h5ad" "$to"
+                cp "$from"/*.xlsx "$from/report.html" "$to"
+            fi
             cp "$from/summary.json" {output.summary:q}
             cp {input.record:q} {output.record:q}
             """
@@ -74,9 +81,13 @@ else:
             f"{FOLDER}/{FAILED}",
         localrule: True
         params:
-            outdated=[*FILES.values(), plan.record("report")],
+            outdated=every_file,
+            records=[FILES["summary"], plan.record("report")],
         shell:
-            "rm -f {params.outdated:q}; cp {input:q}/{wildcards.response:q}/failed.txt {output:q}"
+            """
+            rm -f {params.outdated:q} {params.records:q}
+            cp {input:q}/{wildcards.response:q}/failed.txt {output:q}
+            """
 
 
 # The plan has this rule run again whenever manifest.json is out of date.

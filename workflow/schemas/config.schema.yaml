@@ -224,6 +224,17 @@ properties:
     exclusiveMinimum: 0
     default: null
     examples: [1]
+  candidates:
+    title: 'The only genes or probes that may be predictors, whatever n_top says: a list, or a .txt, .tsv
+      or .csv file with one on each line. Default: the probes that the filter keeps'
+    description: a list of genes or probes, or a file with one on each line
+    type: [string, array, 'null']
+    minLength: 1
+    items: {type: string, minLength: 1}
+    minItems: 1
+    default: null
+    examples:
+    - [E2F1, FOXM1, MYBL2]
   pathways:
     title: 'Select gene sets instead of genes: a file such as a GMT, or go for the terms of annotations
       or organism'
@@ -339,6 +350,9 @@ properties:
     type: [integer, 'null']
     minimum: 1
     default: null
+  screen: {title: 'Fit only SSGL and the posterior, and write their tables, edges.tsv and the index. Nothing
+      is scored on held-out samples, and there are no reports', description: true or false, type: boolean,
+    default: false}
   strict: {title: Exit with status 1 if any response fails. The others still finish, description: true
       or false, type: boolean, default: false}
   silence:
@@ -351,7 +365,8 @@ properties:
     examples:
     - [other_warning]
   datasets:
-    title: Names of data sets, each with its own values for any key but outdir, batch_size and strict
+    title: Names of data sets, each with its own values for any key but outdir, batch_size, screen and
+      strict
     description: a mapping of each data set's name to its own keys
     type: [object, 'null']
     additionalProperties:

@@ -1,4 +1,4 @@
-"""Fits SSGL to each response of a batch."""
+"""Fits SSGL to each response of a batch and, in a screen, samples the posterior too."""
 
 import gc
 
@@ -29,6 +29,11 @@ def fit(job: Job) -> None:
         )
         adata.uns[WORKFLOW]["downloads"].update(downloads)
         logger.info("SSGL selected %d groups.", len(so.get.selected(adata)))
+        if job.settings["screen"] and job.settings["posterior"]:
+            try:
+                so.tl.posterior(adata, n_jobs=job.threads)
+            except so.InputError as error:  # It does not serve every kind of response.
+                logger.warning("The posterior was left out. %s", error)
 
     states.advance(job, work)
 

@@ -11,7 +11,7 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import METHODS, Gives
 from ssgl_omics.pipeline.job import Job, run
 from ssgl_omics.pipeline.outputs import FAILED, RESULT_FILES, write_table, writing
-from ssgl_omics.verdict.wording import closing_words, environment
+from ssgl_omics.verdict.wording import by_warning, closing_words, environment
 
 # The released columns keep their places, and a further method's error follows them.
 _RELEASED_COLUMNS = [
@@ -26,8 +26,9 @@ _ANSWER = (
 ).split()
 _RESPONSE_COLUMNS = list(dict.fromkeys([*_RELEASED_COLUMNS, *_ERRORS, *_ANSWER]))
 _EDGE_COLUMNS = (
-    "dataset response probe gene kind norm stability beats_baseline tier probability class".split()
-)
+    "dataset response probe gene kind norm stability beats_baseline tier probability class "
+    "method direction gene_probability"
+).split()
 
 
 def index(job: Job) -> None:
@@ -46,6 +47,8 @@ def index(job: Job) -> None:
     page = templates.get_template("pipeline/index.html").render(
         done=[row for row in rows if row["status"] == "done"],
         failed=failed,
+        warnings=by_warning(rows),
+        screen=job.settings["screen"],
         datasets=list(dict.fromkeys(row["dataset"] for row in rows)),
     )
     with writing(job.outputs["page"]) as path:
@@ -54,13 +57,14 @@ def index(job: Job) -> None:
 
 
 def _row(job: Job, dataset: str, folder: str, response: str) -> dict[str, Any]:
-    """Return one response's summary and the place of its report, or why it failed."""
+    """Return one response's summary and the place of its files, or why it failed."""
     row, outdir = {"dataset": dataset, "response": response}, Path(job.outputs["page"]).parent
     if (failure := outdir / dataset / folder / FAILED).exists():
         return row | {"status": "failed", "message": failure.read_text("utf-8").strip()}
-    report = f"{dataset}/{folder}/{RESULT_FILES['report']}"
     summary = Path(job.settings["summary"].format(dataset=dataset, response=folder)).read_text()
-    where = {"link": quote(report), "report": outdir / report}
+    page = f"{dataset}/{folder}/{RESULT_FILES['selected' if job.settings['screen'] else 'report']}"
+    report = None if job.settings["screen"] else outdir / page
+    where = {"link": quote(page), "report": report, "folder": outdir / dataset / folder}
     return {**row, "status": "done", **where, **json.loads(summary)}
 
 

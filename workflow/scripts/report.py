@@ -13,7 +13,7 @@ from ssgl_omics.pipeline.steps.publish import publish
 
 
 def report(job: Job) -> None:
-    folder, summary = Path(job.outputs["report"]).parent, Path(job.outputs["summary"])
+    folder, summary = Path(job.outputs["selected"]).parent, Path(job.outputs["summary"])
     for response, state in states.read_each(job):
         publish(job, response, state, folder, summary)
         if isinstance(state, str):

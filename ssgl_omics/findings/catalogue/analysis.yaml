@@ -30,3 +30,10 @@ key_with_slash:
     The key {{ key | repr }} has a slash, which h5ad and zarr files cannot hold, so this AnnData cannot
     be saved whole.
   remedy: to save it, use key_added={{ key.replace("/", "_") | repr }} instead
+
+candidates_absent:
+  severity: warning
+  text: >-
+    {{ names | length | thousands }} of the {{ n_listed | thousands }} candidates
+    {{ "are" if names[1:] else "is" }} not in the data: {{ names | examples(20) }}.
+  remedy: correct the names, or give a probe table that has them

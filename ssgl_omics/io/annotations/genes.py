@@ -83,6 +83,23 @@ def probes_of_gene(adata: AnnData, name: str, *, any_case: bool = True) -> list[
     return []
 
 
+def probes_of_genes(adata: AnnData, names: Iterable[str]) -> dict[str, set[str]]:
+    """Return the probes of each of many genes or probe ids, leaving out the names that have none.
+
+    The closest spelling wins, as in `probes_of_gene`.
+    """
+    found: dict[str, set[str]] = {}
+    sources = [adata.var_names.to_series(), probe_ids(adata), *_identities(adata)]
+    cells = {pair for source in sources for pair in source.items()}
+    for spell in (str, plain, loose):
+        left = {name: name for name in names if name not in found}
+        find = GeneIndex(left, spell).genes_in
+        for probe, cell in cells if left else ():
+            for name in find(cell):
+                found.setdefault(name, set()).add(str(probe))
+    return found
+
+
 def probes_of_same_gene(adata: AnnData, probe: str) -> list[str]:
     """Return `probe` and the probes that share a gene with it, in the order of ``var_names``.
 

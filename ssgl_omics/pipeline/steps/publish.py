@@ -17,7 +17,14 @@ from ssgl_omics.hooks.enricher import COLUMNS
 from ssgl_omics.inference.methods import PANEL
 from ssgl_omics.pipeline.job import Job, logger
 from ssgl_omics.pipeline.manifest import without_logins
-from ssgl_omics.pipeline.outputs import FAILED, RESULT_FILES, write_json, write_table, writing
+from ssgl_omics.pipeline.outputs import (
+    FAILED,
+    RESULT_FILES,
+    SCREEN_FILES,
+    write_json,
+    write_table,
+    writing,
+)
 from ssgl_omics.pipeline.steps import states
 from ssgl_omics.pipeline.steps.states import KEY, NOTES, WORKFLOW
 from ssgl_omics.pipeline.steps.summary import summarize
@@ -29,6 +36,7 @@ from ssgl_omics.verdict.wording import say
 
 # These tables have only their header if the step behind them did not run.
 _HEADERS = {
+    "comparison": "method rule cv_error cv_se".split(),
     "confusion": "method observed predicted n".split(),
     "enrichment": ["method", *COLUMNS, "fold_enrichment"],
     "themes": THEME_COLUMNS,
@@ -54,6 +62,9 @@ def publish(job: Job, response: str, state: AnnData | str, folder: Path, summary
         with writing(folder / FAILED) as path:
             path.write_text(f"{state}\n", "utf-8")
         return
+    if job.settings["screen"]:
+        _write_tables(folder, _tables(state, False), SCREEN_FILES)
+        return write_json(summary, summarize(state))
     recipe = job.params["recipe"]
     plugins = {plugin["file"]: plugin["sha256"][:12] for plugin in recipe["settings"]["plugins"]}
     state.uns[WORKFLOW].update(
@@ -70,13 +81,19 @@ def publish(job: Job, response: str, state: AnnData | str, folder: Path, summary
             write_notice(path, no_panel)
         else:
             write_calculator(state, path, key=KEY)
-    for name, table in _tables(state, not no_panel).items():
-        write_table(folder / RESULT_FILES[name], table.columns, table.itertuples(index=False))
+    _write_tables(folder, _tables(state, not no_panel), RESULT_FILES)
     states.write_h5ad(job, state, folder / RESULT_FILES["result"])
     with writing(folder / RESULT_FILES["report"]) as path:
         write_report(state, path, key=KEY)
     write_json(summary, summarize(state))
     logger.info("Wrote %s.", folder)
+
+
+def _write_tables(folder: Path, tables: dict[str, pd.DataFrame], files: dict[str, str]) -> None:
+    for name in tables.keys() & files.keys():
+        write_table(
+            folder / files[name], tables[name].columns, tables[name].itertuples(index=False)
+        )
 
 
 def _why_no_panel(adata: AnnData, size: int) -> str:
@@ -92,6 +109,7 @@ def _tables(adata: AnnData, has_panel: bool) -> dict[str, pd.DataFrame]:
     first, second = parts[0], next((part.validation for part in parts if part.validation), None)
     # Each entry says whether the table has rows, and which function of `get` makes it.
     optional: dict[str, tuple[Any, Callable[[AnnData], pd.DataFrame]]] = {
+        "comparison": (first.comparison, get.comparison),
         "confusion": (parts[1:], get.confusion),
         "enrichment": (first.enrichment, get.enrichment),
         "themes": (first.enrichment, get.themes),
@@ -107,7 +125,7 @@ def _tables(adata: AnnData, has_panel: bool) -> dict[str, pd.DataFrame]:
         "panel_sizes": (first.panel, get.panel_sizes),
         "formula": (has_panel, get.formula),
     }
-    tables = {"selected": get.selected(adata, method=None), "comparison": get.comparison(adata)}
+    tables = {"selected": get.selected(adata, method=None)}
     for name, (has_rows, make) in optional.items():
         tables[name] = make(adata) if has_rows else pd.DataFrame(columns=_HEADERS[name])
     return tables

@@ -4,30 +4,28 @@ from typing import Any
 
 from anndata import AnnData
 
-from ssgl_omics import get
 from ssgl_omics.findings import NOTE, finding
+from ssgl_omics.pipeline.steps.edges import edges
 from ssgl_omics.verdict.deciding import decide
-from ssgl_omics.verdict.wording import opening
-
-_EDGE_COLUMNS = ["probe", "gene", "kind", "norm", "stability", "tier", "probability", "class"]
+from ssgl_omics.verdict.wording import opening, say
 
 
 def summarize(adata: AnnData) -> dict[str, Any]:
     """Return the analysis's row of ``responses.tsv``, with its answer, warnings and edges.
 
-    The comparison must have run.
+    A screen has no comparison, so all that would rest on one is None.
     """
     verdict = decide(adata)
     selections = [part.selection for part in verdict.parts if part.selection]
     posteriors = [part.posterior for part in verdict.parts if part.posterior]
-    shown, term = verdict.scores[selections[0].method.name], verdict.top_term
+    shown, term = verdict.scores.get(selections[0].method.name, {}), verdict.top_term
     best, panel = (
         verdict.best or {},
         verdict.panel if verdict.panel and verdict.panel.offered else None,
     )
     heard = [one for one in verdict.findings if one.code not in finding.silenced]
     return {
-        "answer": "\n".join(opening(verdict)[:-1]),
+        "answer": "\n".join(opening(verdict)[:-1]) if best else say("terminal.screened", verdict),
         "named": list(dict.fromkeys(one.name for part in verdict.parts for one in part.named)),
         "warnings": [f"{one} [{one.code}]" for one in heard if one.is_warning],
         "notes": [f"{one} [{one.code}]" for one in heard if one.severity == NOTE],
@@ -35,16 +33,16 @@ def summarize(adata: AnnData) -> dict[str, Any]:
         "n_samples": verdict.n_samples,
         "n_selected": sum(one.n_core + one.n_supporting for one in selections),
         "n_core": sum(one.n_core for one in selections),
-        "cv_error": shown["cv_error"],
-        "cv_se": shown["cv_se"],
+        "cv_error": shown.get("cv_error"),
+        "cv_se": shown.get("cv_se"),
         "accuracy": shown.get("accuracy"),
         **{f"{name}_error": row["cv_error"] for name, row in verdict.scores.items()},
-        "baseline_error": verdict.scores[verdict.words.baseline]["cv_error"],
-        "beats_baseline": verdict.beats_baseline,
-        "predicts": verdict.predicts,
-        "measure": verdict.measure,
-        "best_method": best["method"],
-        "best_score": best["score"],
+        "baseline_error": verdict.scores.get(verdict.words.baseline, {}).get("cv_error"),
+        "beats_baseline": verdict.beats_baseline if best else None,
+        "predicts": verdict.predicts if best else None,
+        "measure": verdict.measure if best else None,
+        "best_method": best.get("method"),
+        "best_score": best.get("score"),
         "second_cohort_score": verdict.second_cohort and verdict.second_cohort.own["score"],
         "second_cohort_standing": verdict.second_cohort and verdict.second_cohort.standing,
         "hand_picked": verdict.hand_picked,
@@ -56,5 +54,5 @@ def summarize(adata: AnnData) -> dict[str, Any]:
         "posterior_converged": all(one.converged for one in posteriors) if posteriors else None,
         "top_term": term and (term["name"] or term["term"]),
         "top_term_fdr": term and term["fdr"],
-        "edges": get.selected(adata).reindex(columns=_EDGE_COLUMNS).to_dict("records"),
+        "edges": edges(adata),
     }
