@@ -62,7 +62,7 @@ def orthonormalize(
     _standardize(given, raw, center, scale)
     maps = np.array(orthonormalizer(raw.transpose(0, 2, 1)).transpose(0, 2, 1), order="C")
     ranks = np.empty(len(raw), np.int64)
-    if raw.shape[0] * raw.shape[1] > len(out):
+    if center.size > len(out):
         raise PluginError(f"The basis {terms.basis} changes its number of terms between calls.")
     if _apply(raw, maps, scale, ranks, out) > _ORTHONORMAL:
         raise orthonormalizer.fault("the columns it gives are not orthogonal with variance 1")

@@ -123,7 +123,7 @@ def nested_cross_validation(
         for fold, paths in zip(folds, inner_paths, strict=True)
     ]
     # A fold holds a study of its own, with its panel, beside each fit.
-    answers = run_all(jobs, n_jobs, "Comparing", 2 * fit_bytes(*first.X.shape, first.groups))
+    answers = run_all(jobs, n_jobs, "Comparing", 2 * fit_bytes(n, first.X.shape[1], first.groups))
     keys = max((linear[0] for linear, _ in answers), key=len)
     found = [
         HeldOut(t.outcome, {key: np.empty(n) for key in keys}, np.zeros(n, int), t.donors)

@@ -59,7 +59,10 @@ def fit_inner_folds(
                 [partial(fit_pair, *p) for p in pairs],
                 n_jobs,
                 "Tuning in the folds",
-                2 * fit_bytes(*tasks[0].X.shape, tasks[0].groups),  # Some designs are kept.
+                2
+                * fit_bytes(
+                    len(tasks[0].X), tasks[0].X.shape[1], tasks[0].groups
+                ),  # Some designs are kept.
             ),
             strict=True,
         )

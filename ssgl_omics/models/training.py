@@ -95,7 +95,7 @@ def _inputs(model: GroupRegressor, X: Any) -> Inputs:
         encoded = checks.encoded(X, {names[at]: levels[at] for at in levels})
         matrix = checks.matrix(model, encoded, 3)
     if stop_signal.get() is None:  # A task's memory was counted before its thread started.
-        require_memory(*matrix.shape, model.groups)
+        require_memory(matrix.shape[0], len(names), model.groups)
     return Inputs.of(checks.dense(matrix), names, unpenalized, levels)
 
 
