@@ -159,10 +159,10 @@ def paths(options: Namespace) -> list[dict[str, Any]]:
     ]
 
 
-def _run(responses: list[str]) -> None:
-    expression = data_folder() / "rat_eye" / "expression.tsv.gz"
+def _run(responses: list[str], data: str = "rat_eye", *keys: str) -> None:
+    expression = data_folder() / data / "expression.tsv.gz"
     command = [sys.executable, "-m", "ssgl_omics", "run", "--cores", "2", "--config"]
-    command += [f"expression={expression}", f"response=[{','.join(responses)}]"]
+    command += [f"expression={expression}", f"response=[{','.join(responses)}]", *keys]
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
 
@@ -183,6 +183,32 @@ def workflow(options: Namespace) -> list[dict[str, Any]]:
             "in adelie calls": f"{(own / times['adelie']).median():.0f}",
         }
         for name, own in rows.items()
+    ]
+
+
+def screen(options: Namespace) -> list[dict[str, Any]]:
+    """E. coli's targets against its transcription factors, beside the two estimators alone."""
+    data = "panel/ecoli_network"
+    table = pd.read_csv(data_folder() / data / "expression.tsv.gz", sep="\t", index_col=0).T
+    known = pd.read_csv(data_folder() / data / "gold_edges.tsv", sep="\t")
+    factors = table.columns.intersection(known["regulator"].unique())
+    targets = list(table.drop(columns=factors).sample(options.targets, axis=1, random_state=0))
+
+    def fit(names: list[str]) -> None:
+        for name, kind in product(names, (so.SSGLCV, so.SpikeSlab)):
+            kind(so.Additive(), n_jobs=1, random_state=0).fit(table[factors], table[name])
+
+    fit(targets[:1])  # This leaves out compilation.
+    bare = seconds(partial(fit, targets), 1)
+    keys = "screen=true", f"candidates=[{','.join(factors)}]"
+    whole = seconds(partial(_run, targets, data, *keys), 1)
+    return [
+        {
+            "targets": len(targets),
+            "bare fits on 1 core, seconds": f"{bare:.0f}",
+            "the screen on 2 cores": f"{whole:.0f}",
+            "ratio": f"{whole / bare:.2f}",
+        }
     ]
 
 

@@ -13,6 +13,7 @@ PARTS = {
     "cross_validation": races.cross_validation,
     "paths": races.paths,
     "workflow": races.workflow,
+    "screen": races.screen,
     "posterior_speed": races.posterior,
     "floor": races.floor,
     "family_speed": races.families,
@@ -24,5 +25,6 @@ PARTS = {
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rounds", type=int, default=3, help="of the workflow")
+    parser.add_argument("--targets", type=int, default=100, help="of the screen")
     with threadpool_limits(1):
         common.main(PARTS, parser)

@@ -37,10 +37,12 @@ def check(job: Job) -> dict[str, Any]:
     """Return why each unusable response is so, how the table was read, and the largest size."""
     data, *parts = examine(job.settings, job.responses)
     fits = [part for part in parts if "design_values" in part]
+    estimators = ["SSGLCV", "SpikeSlab"] if job.settings["posterior"] else ["SSGLCV"]
     largest = max((fit["design_values"] for fit in fits), default=0)
     return {
         "unusable": {part["response"]: part["error"] for part in parts if "error" in part},
         "layout": data["layout"],
+        "to_compile": sorted({(name, fit["family"]) for fit in fits for name in estimators}),
         "size": asdict(Size(data["bytes"], largest, all(fit["gaussian"] for fit in fits))),
     }
 
@@ -78,6 +80,7 @@ def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[
             "shape": (len(study.task.X), len(study.probes)),
             "findings": study.findings,
             "design_values": len(study.task.X) * _n_terms(study),
+            "family": study.task.outcome.family,
             "gaussian": study.task.outcome.least_squares,
         }
     if settings["validation"]:

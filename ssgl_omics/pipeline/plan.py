@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.pipeline import announcement, manifest, preflight, workflow_folder
+from ssgl_omics.pipeline import announcement, forks, manifest, preflight, workflow_folder
 from ssgl_omics.pipeline.batches import FEWEST, assign_batches
 from ssgl_omics.pipeline.config import LOGS, MANIFEST, SCRATCH, files_in, read_config
 from ssgl_omics.pipeline.config_files import as_written, check_extent
@@ -78,6 +78,9 @@ class Plan:
                 # The jobs of a Snakemake that was killed may live on, and each holds its own lock.
                 for file in self.scratch.glob("*/manifest/**/*.lock"):
                     lock(file, self.outdir).release()
+                # An importing workflow may run its jobs in other environments or containers.
+                is_local = workflow.executor_plugin.name == "local" and not self._is_module
+                self._server = is_local and sys.platform == "linux" and forks.start_server()
             ready = [name for name in self.datasets if name not in self.awaited]
             checks = {name: self._params("check", {"dataset": name}) for name in ready}
             preflight.check_datasets(self.config, checks, self._checked, workflow.dryrun)
@@ -177,6 +180,7 @@ class Plan:
             "settings": _plain(manifest.settings_of(own, self.datasets[name].settings)),
             "responses": self._responses(**wildcards),
             "rule": own,
+            "to_compile": self._checked[name].get("to_compile", []),
             "recipe": self._recipe(own, name),
             "earlier_record": earlier,
         }

@@ -46,7 +46,7 @@ rule spline_groups:
         record=plan.record("spline_groups"),
     log:
         f"{plan.logs}/spline_groups/{{dataset}}.log",
-    threads: 1
+    threads: 3  # On a first run, the solver and the sampler compile beside the curves' kernels.
     resources:
         mem_mb=plan.resource(memory_mb, "spline_groups"),
         runtime=plan.resource(minutes, "spline_groups"),

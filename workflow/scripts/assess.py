@@ -1,8 +1,8 @@
 """Adds the stability of the selection, the bands and the tests."""
 
-import gc
+from ssgl_omics.pipeline.forks import hand_over
 
-gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+hand_over()  # This comes before the imports that it saves.
 
 from anndata import AnnData
 

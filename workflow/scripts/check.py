@@ -1,8 +1,8 @@
 """Checks a data set whose files an importer's rules have made."""
 
-import gc
+from ssgl_omics.pipeline.forks import hand_over
 
-gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+hand_over()  # This comes before the imports that it saves.
 
 
 from ssgl_omics.pipeline.check import check

@@ -1,8 +1,8 @@
 """Fits the other methods, and compares all in nested cross-validation."""
 
-import gc
+from ssgl_omics.pipeline.forks import hand_over
 
-gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+hand_over()  # This comes before the imports that it saves.
 
 from anndata import AnnData
 

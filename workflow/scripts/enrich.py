@@ -1,8 +1,8 @@
 """Finds the themes, tests the lists of genes, and scores the models on a second cohort."""
 
-import gc
+from ssgl_omics.pipeline.forks import hand_over
 
-gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+hand_over()  # This comes before the imports that it saves.
 
 from anndata import AnnData
 

@@ -1,8 +1,8 @@
 """Fits SSGL to each response of a batch and, in a screen, samples the posterior too."""
 
-import gc
+from ssgl_omics.pipeline.forks import hand_over
 
-gc.disable()  # Importing is quicker without it, and `run` turns it on again.
+hand_over()  # This comes before the imports that it saves.
 
 from anndata import AnnData
 
