@@ -8,12 +8,13 @@ import sys
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import FileLock
+from numba.core.compiler import Compiler
 from numba.core.cpu import CPUTargetOptions
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -53,7 +54,7 @@ def kernel(function: F) -> F:
 def subkernel(function: F) -> F:
     """Compile a function that only other kernels call, and inline it into them.
 
-    Leaving out its Python wrapper saves compile time.
+    It gets no Python wrapper and no machine code of its own, which saves compile time.
 
     Parameters
     ----------
@@ -66,7 +67,26 @@ def subkernel(function: F) -> F:
     """
     # A call would copy every array of its tuples, which can cost more than its arithmetic.
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}
-    return cast(F, numba.njit(**options)(function))
+    return cast(F, numba.njit(pipeline_class=_SubkernelCompiler, **options)(function))
+
+
+class _SubkernelCompiler(Compiler):
+    """Leaves optimizing to the kernel. numba would repeat it at each level of the calls."""
+
+    def define_pipelines(self) -> Any:
+        library = self.state.library = self.state.targetctx.codegen().create_library("subkernel")
+        # If numba renames this private step, compiling only takes longer again.
+        library._optimize_final_module = partial(_keep_for_callers, library)
+        return super().define_pipelines()
+
+
+def _keep_for_callers(library: Any) -> None:
+    """Set the code aside for the callers, and then mark it so that LLVM emits nothing for it."""
+    library._finalized = True
+    library._get_module_for_linking()
+    for function in library._final_module.functions:
+        if not function.is_declaration:
+            function.linkage = "available_externally"
 
 
 def _cached(function: Callable[..., Any]) -> Any:
