@@ -1,9 +1,11 @@
 """`ssgl-omics check`: shows how the inputs are understood, without fitting."""
 
 import argparse
+import io
 import logging
 import os
 import shutil
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,8 @@ def check_inputs(arguments: list[str]) -> int:
     from ssgl_omics.pipeline.config import read_config
     from ssgl_omics.pipeline.config_files import merged
 
+    if isinstance(sys.stdout, io.TextIOWrapper):  # Windows gives a redirected output a code page.
+        sys.stdout.reconfigure(errors="backslashreplace")
     options = _parser().parse_known_args(arguments)[0]
     given = merged(options.configfiles, options.config)
     if options.directory:

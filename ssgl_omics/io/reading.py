@@ -19,10 +19,13 @@ from ssgl_omics.io.infer.barcodes import add_tissue
 from ssgl_omics.io.infer.column_types import assemble
 from ssgl_omics.io.infer.hints import PROBES_IN_ROWS, SAMPLES_IN_ROWS, Hints
 from ssgl_omics.io.infer.screening import select_samples
+from ssgl_omics.io.infer.variables import move_variables
 from ssgl_omics.io.samples.metadata import Metadata, from_frame
 from ssgl_omics.io.tables.files import ZIP, File, starts_with
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import open_text_file
+
+_FEW_COLUMNS = 20
 
 
 def read(
@@ -38,6 +41,7 @@ def read(
     id_column: str | None = None,
     gene_column: str | None = None,
     value_column: str | None = None,
+    sample_columns: str | Sequence[str] | None = None,
 ) -> AnnData:
     """Read expression values into an AnnData of samples x probes.
 
@@ -56,8 +60,8 @@ def read(
         ``"probes_in_rows"`` or ``"samples_in_rows"``, for text and xlsx. ``"auto"`` works it out
         from `samples`, `probes`, `response` and the table's own ids.
     response
-        One or more names to look for among the rows and the columns. They are only a hint for
-        `orientation`, and do not have to exist.
+        One or more names to look for among the rows and the columns. They do not have to exist.
+        They are a hint for `orientation`, and doubts about other sample columns wait for their use.
     sheet
         The name of a workbook's sheet, or its number from 1. By default, the first with a table.
     layer
@@ -71,6 +75,9 @@ def read(
         The probes' column that names their genes, or ``"id"`` for their own ids.
     value_column
         The column with the values, in one-sample files or a table in long form.
+    sample_columns
+        Variables among the probes that describe the samples, such as age. They go to ``obs``, as
+        do those whose names and values are unlike the genes'.
 
     Returns
     -------
@@ -106,6 +113,7 @@ def read(
         probe_tables=probe_tables,
         response=_as_list(response),
         use_samples=_as_list(use_samples),
+        sample_columns=_as_list(sample_columns),
         sheet=sheet,
         layer=layer,
         id_column=id_column,
@@ -123,6 +131,7 @@ def read(
     add_tissue(adata, source)
     if probe_tables:
         joining.join_probes(adata, probe_tables)
+    adata = move_variables(adata, hints, source, is_table=origin in ("columns", "rows"))
     genes.split_gene_ids(adata, source)
     if gene_column is not None:
         use_gene_column(adata, gene_column)
@@ -130,6 +139,9 @@ def read(
         adata = genes.sum_transcripts(adata, source, gene_column is not None, bool(probe_tables))
     checks.check_gene_names(adata.var, source)
 
+    # Without a response, any column of a small sample table may come to be used.
+    used = hints.response or list(map(str, adata.obs)) * (adata.obs.shape[1] <= _FEW_COLUMNS)
+    findings = checks.warn_of_columns(findings, used)
     left_out = "samples_left_out"
     adata.uns["read_notes"] = [one.text for one in findings if one.text and one.code != left_out]
     # Samples that were left out when an h5ad file's data were first read are still missing.

@@ -9,6 +9,7 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.findings import Findings, announce, record
+from ssgl_omics.io.checks import doubts_about
 from ssgl_omics.io.tables.strings import cell_text
 
 _TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
@@ -34,6 +35,7 @@ def subset(adata: AnnData, values: Mapping[str, Any]) -> AnnData:
     kept, choices, findings = np.ones(adata.n_obs, dtype=bool), {}, Findings()
     for given, wanted in values.items():
         column = sample_column(adata, str(given), "subset")
+        findings.extend(doubts_about(adata, str(column.name)))
         wanted = list(wanted) if pd.api.types.is_list_like(wanted) else [wanted]
         fits = np.zeros_like(kept)
         for value in wanted:

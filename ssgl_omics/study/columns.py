@@ -11,6 +11,7 @@ from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.families import Column, are_codes, level_name, levels_of, names_groups
 from ssgl_omics.findings import Findings
 from ssgl_omics.io.annotations.genes import gene_names, probes_of_gene, probes_of_same_gene
+from ssgl_omics.io.checks import doubts_about
 from ssgl_omics.io.expression.values import probe_values
 from ssgl_omics.support.placeholders import placeholders_in
 
@@ -31,7 +32,7 @@ def find_column(adata: AnnData, name: str, layer: str | None, role: str) -> Colu
         same = [name] if name in adata.var_names else []
         same += probes_of_gene(adata, name, any_case=False)
         own = sorted({other for probe in same for other in probes_of_same_gene(adata, probe)})
-        return Column(name, adata.obs[name], "", own)
+        return Column(name, adata.obs[name], "", own, doubts_about(adata, name))
     probes = [name] if name in adata.var_names else sorted(probes_of_gene(adata, name))
     table = probe_values(adata, probes, layer)
     probe = str(table.var().fillna(0).idxmax())

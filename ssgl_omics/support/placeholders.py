@@ -19,6 +19,11 @@ _BRACKETED = re.compile(r"\[[^\d\[\]]{4,}\]")
 _NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)([eE][+-]?\d+)?")
 # Among words these are classes: no treatment, a negative stain, a null allele.
 _NO_NUMBER = frozenset({"none", "null", "-", "\N{EN DASH}"})
+# Beside one of these, "null" is a genotype.
+GENOTYPE = re.compile(
+    r"(?i)wt|wild.?type|het(ero\w*)?|homo?(zyg\w*)?|ko|knock.?out|mut(ant)?|fl(ox\w*)?|non.?null"
+    r"|present|(\+|-|fl|wt)/(\+|-|fl|wt)"
+)
 
 
 def placeholders_in(column: "pd.Series") -> dict[str, bool]:

@@ -23,7 +23,9 @@ comment_lines:
 
 numeric_header:
   severity: note
-  text: The line of {{ file }} that starts with {{ start | repr }} was taken for its header.
+  text: >-
+    The line of {{ file }} that starts with {{ start | repr }} was taken for its header.
+    {{ "If it is, start it with 'id'; if it holds counts, add a header." if doubtful }}
 
 decimal_commas:
   severity: note
@@ -63,7 +65,7 @@ geo_samples_without_values:
   severity: note
   text: "Left out {{ n | counted('sample') }} without values in {{ file }}: {{ names }}."
 
-platform_gene_column:
+genes_by_content:
   severity: note
   text: >-
     Gene {{ "symbols" if kind == "symbol" else "ids" }} were taken from the column
@@ -91,6 +93,7 @@ orientation:
     {% elif sign == "response" %}the response fits that way
     {% elif sign == "id_form" %}the ids have that form
     {% elif sign == "probe_column" %}a column is named as probes or genes are
+    {% elif sign == "class_row" %}a row holds classes
     {% elif sign == "sample_column" %}the first column is {{ column | repr }}
     {% else %}that is usual, and nothing in {{ file }} tells{% endif %}
   remedy: >-
@@ -159,18 +162,26 @@ summary_rows:
   severity: note
   text: "Left out {{ n | counted('summary row') }} of {{ file }}: {{ names }}."
 
-total_column:
+columns_skipped:
   severity: note
-  text: Left out the column {{ column | repr }} of {{ file }}, which is no sample.
+  text: Left out the calls, detection p-values or totals of {{ file }} ({{ names }}), which are no samples.
 
-detection_columns:
-  question: Which are samples
-  choice: not the detection p-values
-  evidence: their names say so
-
-detection_columns_left_out:
+describing_rows:
   severity: note
-  text: Left out the detection p-values of {{ file }}, which are no samples.
+  text: The rows {{ rows }} of {{ file }} hold classes or words, so they describe its columns.
+
+variables_moved:
+  severity: note
+  text: >-
+    Read {{ n | counted("variable") }} of {{ file }} as describing the samples ({{ names }}), since
+    such names and values are unlike the genes'. To keep one as a probe, list it in the probe table.
+
+doubtful_variables:
+  severity: warning
+  question: Which are probes
+  choice: kept {{ names }}, perhaps wrongly
+  evidence: they stand at an end of {{ file }}, and their names or values are unlike the genes'
+  remedy: list them under sample_columns or, to confirm that they are probes, in the probe table
 
 describing_columns:
   question: Columns that describe the {{ axis }}s
@@ -188,22 +199,43 @@ ids_as_predictor:
 placeholders:
   question: Gaps
   choice: "{{ words }} in {{ columns }} of {{ file }}"
-  evidence: "{{ 'they are a few words among numbers' if doubtful else 'they stand for no value' }}"
-  remedy: >-
-    {{ "write a number or NA in their place" if doubtful else "rename those that are classes" }}
+  evidence: they stand for no value
+  remedy: rename those that are classes
+
+units_converted:
+  severity: note
+  text: Column {{ column | repr }} of {{ file }} had several units, and was converted to {{ unit }}s.
 
 columns_renamed:
   severity: note
   text: Columns of {{ file }} were renamed to {{ columns }}, so that h5ad can hold them.
 
+# The next five become warnings for a column that is used.
+words_among_numbers:
+  severity: note
+  question: Gaps
+  choice: "{{ words }} in {{ column | repr }} of {{ file }}"
+  evidence: they are a few words among numbers
+  remedy: write a number or NA in their place
+
+null_as_gap:
+  severity: note
+  text: In column {{ column | repr }} of {{ file }}, null was read as a gap.
+  remedy: rename it if it is a class, or else write NA
+
+mixed_units:
+  severity: note
+  text: The values in column {{ column | repr }} of {{ file }} have different units ({{ units }}).
+  remedy: write them in one unit
+
 column_read_as_text:
-  severity: warning
+  severity: note
   text: >-
     Column {{ column | repr }} of {{ file }} was read as text, because
     {% if unclear_mark %}the decimal mark in {{ cells }} is unclear{% else %}of {{ cells }}{% endif %}.
 
 levels_differ_in_case:
-  severity: warning
+  severity: note
   text: In column {{ column | repr }} of {{ file }}, {{ levels }} count as different values.
 
 # ---- Files of one sample each ----
@@ -287,6 +319,7 @@ columns_are_no_samples:
     {% set how = [] %}
     {% for one in details %}{% set _ = how.append(traits.get(one)) %}{% endfor %}
     {% if sign == "empty" %}they hold no value
+    {% elif sign == "unlisted" %}the sample table lacks them, and names its samples otherwise
     {% elif sign == "measures" %}each sample has several columns, of different measures
     ({{ details | examples(8) }})
     {% elif sign == "values" %}the values, set against the samples', {{ how | listed }}
@@ -297,7 +330,7 @@ columns_are_no_samples:
 
 # This quotes the evidence of columns_are_no_samples.
 columns_left_out:
-  severity: warning
+  severity: note
   text: >-
     Did not read {{ n | counted("column") }} ({{ names }}) of {{ file }} as samples, because
     {{ evidence }}. To choose otherwise, set use_samples.
@@ -318,7 +351,9 @@ sample_names_shortened:
 
 ids_matched:
   question: Matching {{ axis }}s
-  choice: by {{ "column " ~ column | repr if column else "the unnamed column" }} of {{ file }}
+  choice: >-
+    by {{ "column " ~ column | repr if column else "the unnamed column" }} of
+    {{ file }}{{ ", through the samples' " ~ through | repr if through }}
   evidence: >-
     {{ n_matched | thousands }} of {{ n | thousands }} ids are in it
     {%- if n_respelled %}, {{ n_respelled | thousands }} spelled otherwise, as
@@ -350,21 +385,17 @@ rows_without_sample:
   evidence: they are in {{ file }} only
   remedy: use the same ids
 
-sample_rows_merged:
+rows_merged:
   question: Repeated rows
-  choice: "{{ n_rows | thousands }} merged into {{ n | thousands }} samples"
-  evidence: "{{ file }} is an SDRF file, with a row for each data file"
+  choice: "{{ n_rows | thousands }} merged into {{ n | thousands }}"
+  evidence: "{{ file }} has several rows for a {{ axis }}"
 
 sample_rows_disagree:
-  severity: warning
-  question: Column {{ column | repr }}
-  choice: a gap for {{ names }}
-  evidence: their rows in {{ file }} disagree, as the channels of a two-colour array do
+  question: Column{{ "s" if columns[1:] }} {{ columns | examples }}
+  choice: gaps for {{ samples | examples(3) }}, and an error if used
+  evidence: >-
+    their rows in {{ file }} disagree{{ ", as the channels of a two-colour array do" if doubtful }}
   remedy: keep only the rows that describe the measured sample
-
-probe_rows_merged:
-  severity: note
-  text: "{{ file }} has several rows for {{ names }}, which were merged."
 
 platform_columns:
   severity: note
@@ -400,15 +431,11 @@ tcga_tissue:
 
 # ---- Probes and their genes ----
 
-description_as_symbols:
-  severity: note
-  text: Column {{ column | repr }} of {{ file }} was taken for gene symbols.
-
 repeated_probe_ids:
   question: Repeated probe ids
   choice: kept apart with the endings -1, -2 and so on
   evidence: "{{ file }} repeats {{ n | counted('probe id') }} ({{ names }})"
-  remedy: give each row its own id
+  remedy: give each row its own id, or set id_column
 
 gene_ids_split:
   question: Gene ids

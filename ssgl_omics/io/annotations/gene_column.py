@@ -20,8 +20,9 @@ if TYPE_CHECKING:
 ORIGINAL_ID = "original_id"
 
 _SAMPLED = 500
-# Probe ids and accessions have an underscore or a long number, and titles have spaces.
-_SYMBOL = re.compile(r"(?!.*\d{5})[A-Za-z][A-Za-z0-9.@-]{0,19}|(LOC|LINC)\d+")
+# Probe ids and accessions have an underscore, a long number or UniProt's form, and titles have
+# spaces.
+_SYMBOL = re.compile(r"(?!.*\d{5}|[OPQ]\d[A-Z\d]{3}\d$)[A-Za-z][A-Za-z0-9.@-]{0,19}|(LOC|LINC)\d+")
 _OWN_IDS = ("id", "ids", "index")
 
 
@@ -95,13 +96,6 @@ def symbol_likeness(cells: Sequence[Any] | Any) -> int:
     if 2 * len(symbols) <= len(filled):
         return 0
     return min(len({re.sub(r"[\d.-]+$", "", symbol) for symbol in symbols}), 2)
-
-
-def hides_symbols(cells: Sequence[str], ids: Sequence[str]) -> bool:
-    """Return whether the probe `ids` name genes better than the column with these `cells` does."""
-    theirs, ours = symbol_likeness(cells), symbol_likeness(ids)
-    # Genes repeat, and the names of their probes do not.
-    return ours > theirs or (ours == theirs > 0 and len(set(ids)) < len(set(cells)) == len(cells))
 
 
 def probe_ids(adata: AnnData) -> pd.Series:

@@ -24,6 +24,7 @@ from ssgl_omics.support.gene_ids import (
     SEVERAL_GENES,
     Spelling,
     is_accession,
+    is_damaged,
     loose,
     names_in,
     plain,
@@ -222,7 +223,7 @@ def _identities(adata: AnnData) -> list[pd.Series]:
     others = [as_names(adata.var[c]) for c in symbol_columns(adata) if c != chosen]
     # A column with only a few levels, such as "protein_coding", holds classes and not genes.
     sources += [cells for cells in others if cells.nunique() > (cells != "").sum() / 5]
-    sources += [_gene_ids(adata.var, column) for column in gene_ids_among(adata.var)]
+    sources += [_gene_ids(adata, column) for column in gene_ids_among(adata.var)]
     if chosen is not None:
         ids = probe_ids(adata)
         sources.append(ids.map(lambda cell: next(filter(is_accession, names_in(cell)), "")))
@@ -232,7 +233,7 @@ def _identities(adata: AnnData) -> list[pd.Series]:
 def _name_sources(adata: AnnData) -> dict[str, pd.Series]:
     """Return the columns by which probes may be matched to annotations, by their names."""
     sources = {name: as_names(adata.var[name]) for name in symbol_columns(adata)}
-    sources |= {name: _gene_ids(adata.var, name) for name in gene_ids_among(adata.var)}
+    sources |= {name: _gene_ids(adata, name) for name in gene_ids_among(adata.var)}
     ids = probe_ids(adata)
     # Row numbers and numeric probe ids match Entrez ids by accident.
     is_number = ids.map(plain).str.isdecimal()
@@ -242,9 +243,12 @@ def _name_sources(adata: AnnData) -> dict[str, pd.Series]:
     return {**sources, _PROBE_ID: ids}
 
 
-def _gene_ids(var: pd.DataFrame, column: str) -> pd.Series:
-    ids = as_names(var[column])
-    ids = ids.mask(ids.map(plain).isin(_NO_ID), "")
+def _gene_ids(adata: AnnData, column: str) -> pd.Series:
+    """Return a column of gene ids, empty where a cell identifies no gene."""
+    ids, symbols = as_names(adata.var[column]), gene_symbols(adata)
+    # A gene may go by an old symbol or two. An id that more genes share is a filler or damaged.
+    n_genes = symbols.mask(symbols == "").groupby(ids.to_numpy()).transform("nunique")
+    ids = ids.mask(ids.map(plain).isin(_NO_ID) | ids.map(is_damaged) | (n_genes > 3), "")
     # These databases' numbers get a prefix, since a bare number is taken for an Entrez id.
     if (database := ascii_folded(column)[:3].upper()) in ("MGI", "RGD"):
         return ids.map(plain).str.replace(r"(?<![\w:])(?=\d)", f"{database}:", regex=True)

@@ -21,7 +21,7 @@ from requests.utils import get_auth_from_url
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer, transfer
-from ssgl_omics.io.tables.files import File
+from ssgl_omics.io.tables.files import File, WebPage
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.progress import progress
 
@@ -97,15 +97,15 @@ class Server:
                 # Another job may have fetched it while this one waited for the lock.
                 if found := self.cached(folder, choices):
                     return found
-                errors = []
+                errors: list[InputError] = []
                 for choice in choices:
                     url, path = f"{self.url}/{choice}", self._path(folder, choice)
                     store = partial(_store, url, path, check, save, about)
                     try:
                         return transfer(url, store, self._login, absent)
-                    except NotOnServer as error:
+                    except (NotOnServer, WebPage) as error:
                         errors.append(error)
-                raise errors[0]
+                raise max(errors, key=lambda error: isinstance(error, WebPage))
         except OSError as error:
             raise InputError(
                 f"Cannot write to the download cache {self.folder.parent}: "
@@ -178,7 +178,7 @@ def _store(
         try:
             release = check(_Arrived(unfinished))
         except InputError as error:
-            raise AttemptFailed(str(error)) from None
+            raise AttemptFailed(str(error), is_page=isinstance(error, WebPage)) from None
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)

@@ -10,10 +10,10 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.io.download import checks
 from ssgl_omics.io.download.cache import Download, Server
 from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer
-from ssgl_omics.io.tables.files import File, open_text
+from ssgl_omics.io.tables.files import File, WebPage, open_text
 
-_QUERY = "download/?type=rnaseq_counts"
 _BUILD = "GRCh38.p13"
+_GENES = f"Human.{_BUILD}.annot.tsv.gz"
 # The other columns list places and GO terms, and would make every stored result many times larger.
 _GENE_COLUMNS = ("Symbol", "Description", "Synonyms", "GeneType", "EnsemblGeneID")
 
@@ -35,7 +35,7 @@ def fetch_counts(server: Server, series: str, matrix: Download) -> Download:
     try:
         return _web(server).get(
             f"{series}/{checks.platform_of(matrix.path)}",
-            [f"{_QUERY}&acc={series}&format=file&file={name}"],
+            _addresses(name, series, f"&acc={series}"),
             _check,
             partial(_save, header.get("sample_geo_accession", [])),
         )
@@ -44,12 +44,23 @@ def fetch_counts(server: Server, series: str, matrix: Download) -> Download:
             f"The expression table of {series} is empty, and there are no counts by NCBI for its "
             f"samples. {error.cause} {advice}"
         ) from None
+    except WebPage as error:
+        raise WebPage(
+            f"{error} It goes in `expression`, with {matrix.path} as `samples`. For the genes' "
+            f"symbols, save {_web(server).url}/{_addresses(_GENES, series)[0]} as `probes`."
+        ) from None
 
 
-def fetch_genes(server: Server) -> Download:
+def fetch_genes(server: Server, series: str) -> Download:
     """Download the symbols and Ensembl ids of the counts' Entrez ids."""
-    choice = f"{_QUERY}&format=file&file=Human.{_BUILD}.annot.tsv.gz"
-    return _web(server).get(_BUILD, [choice], _check, partial(_save, _GENE_COLUMNS))
+    choices = _addresses(_GENES, series)
+    return _web(server).get(_BUILD, choices, _check, partial(_save, _GENE_COLUMNS))
+
+
+def _addresses(name: str, series: str, accession: str = "") -> list[str]:
+    """Return the link on GEO's pages, and the form that NCBI exempts from its check of visitors."""
+    starts = f"type=rnaseq_counts{accession}", f"acc={series}"
+    return [f"download/?{start}&format=file&file={name}" for start in starts]
 
 
 def _web(server: Server) -> Server:

@@ -62,7 +62,7 @@ def fetch_inputs(
             own = list(samples) if isinstance(samples, list | tuple) else [samples]
             samples = values.path if samples is None else [*own, values.path]
             if probes is None:
-                found["probes"] = counts.fetch_genes(server)
+                found["probes"] = counts.fetch_genes(server, name)
         expression = found["expression"].path
     if fetch.is_platform(probes):
         if not (table := fetch.fetch_platform(server, probes.strip().upper())):

@@ -12,6 +12,7 @@ from urllib3.util import Retry
 
 from ssgl_omics import __version__
 from ssgl_omics.errors import InputError
+from ssgl_omics.io.tables.files import WebPage
 
 Result = TypeVar("Result")
 
@@ -33,11 +34,15 @@ class NotOnServer(InputError):
 class AttemptFailed(Exception):
     """An attempt came to nothing. The download is given up after this many `attempts`.
 
-    `wait` is the number of seconds that the server asked for, or 0.
+    `wait` is the number of seconds that the server asked for, or 0. `is_page` says that it sent a
+    web page in place of the file.
     """
 
-    def __init__(self, cause: str, attempts: int = 3, wait: float = 0) -> None:
+    def __init__(
+        self, cause: str, attempts: int = 3, wait: float = 0, is_page: bool = False
+    ) -> None:
         self.cause, self.attempts, self.wait = cause.rstrip("."), attempts, wait
+        self.is_page = is_page
 
 
 def transfer(
@@ -58,9 +63,16 @@ def transfer(
         except AttemptFailed as failure:
             failures[failure.attempts] += 1
             if (n := failures[failure.attempts]) == failure.attempts:
+                start = f"Cannot download {url} ({failures.total()} attempts)"
+                if failure.is_page:
+                    raise WebPage(
+                        f"{start}: the server sent a web page in place of the file, as NCBI does "
+                        "to check that a visitor is human, or a network that wants a login. Open "
+                        "that address in a browser, save the file, and give its path."
+                    ) from None
                 raise InputError(
-                    f"Cannot download {url} ({failures.total()} attempts): {failure.cause}. "
-                    "Try again later, or download the file elsewhere and give its path."
+                    f"{start}: {failure.cause}. Try again later, or download the file elsewhere "
+                    "and give its path."
                 ) from None
             time.sleep(min(failure.wait, _LONGEST_WAIT) or _PAUSES[n - 1])
 

@@ -1,6 +1,7 @@
 """AnnData's own format."""
 
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 
 import anndata
@@ -40,9 +41,16 @@ def _check_content(plain: Path, path: File) -> None:
                 f"{path} is an HDF5 file but not h5ad. Convert a 10x, loom or GCTX file to h5ad "
                 "first, for example with scanpy."
             )
-        for matrix in (file.get("X"), *file.get("layers", {}).values()):
-            stored = matrix.get("data") if isinstance(matrix, h5py.Group) else matrix
-            limits.check_values(0 if stored is None else stored.size or 0, path)
+        n_bytes = 0
+        for array in _arrays(file):
+            limits.check_values(array.size or 0, path)
+            limits.check_bytes(n_bytes := n_bytes + (array.size or 0) * array.dtype.itemsize, path)
+
+
+def _arrays(group: h5py.Group) -> Iterator[h5py.Dataset]:
+    """Yield every array that anndata would read, also through links, which ``visit`` skips."""
+    for one in group.values():
+        yield from _arrays(one) if isinstance(one, h5py.Group) else [one]
 
 
 def _choose_values(adata: anndata.AnnData, layer: str | None, path: Source) -> None:

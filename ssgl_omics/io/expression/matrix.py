@@ -7,9 +7,9 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-# The samples are a table's "columns", which may hold statistics too; or the format has "declared"
-# them; or they are one-sample "files", whose transcripts may still have to be summed to genes.
-Origin = Literal["columns", "declared", "files", "transcript_files"]
+# The samples are a table's "columns", which may hold statistics too, or its "rows"; or the format
+# has "declared" them; or they are one-sample "files", whose transcripts may have to be summed.
+Origin = Literal["columns", "rows", "declared", "files", "transcript_files"]
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import pairwise
 from unicodedata import normalize
 
 import numpy as np
@@ -10,23 +11,31 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.io.expression.gene_columns import found_genes
 from ssgl_omics.io.expression.matrix import Matrix
-from ssgl_omics.io.infer.genes import LENGTH, with_symbols
+from ssgl_omics.io.infer.genes import LENGTH
 from ssgl_omics.io.tables import numerals
 from ssgl_omics.io.tables.delimited import without_infinities
 from ssgl_omics.io.tables.names import gene_ids_among, symbols_among
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column, text_index
-from ssgl_omics.support.placeholders import placeholders_in
+from ssgl_omics.support.gene_ids import unfloated
+from ssgl_omics.support.placeholders import GENOTYPE, placeholders_in
+
+_UNIT_COLUMN = re.compile(r"(?i)(.*?)[\W_]*(?<![a-z])units?( ?\[.*| \d+)?")
+_UNIT = re.compile(r"(?i)(kilo|centi|milli|micro|nano|[kcmµμun])?(g|m|l|gram|molar|lit|met).{0,12}")
+_HOURS = {"minute": 1 / 60, "hour": 1, "day": 24, "week": 168, "month": 730.5, "year": 8766}
 
 
 def assemble(matrix: Matrix, source: Source) -> AnnData:
     """Return the matrix as an AnnData, with a type for each column of ``obs`` and ``var``."""
-    var = matrix.var if matrix.from_platform else with_symbols(matrix.var, source)
+    ids = list(matrix.var.index)
+    # GCT's and GEO's descriptions often hold symbols, which may be of any form.
+    genes = {} if matrix.from_platform else found_genes(matrix.var, ids, source, least_likeness=0)
     return AnnData(
         matrix.values,
         obs=typed_frame(matrix.obs, "sample", source, matrix.as_text, matrix.delimiter),
-        var=typed_frame(var, "probe", source),
+        var=typed_frame(matrix.var.assign(**genes), "probe", source),
         uns={"platform": matrix.platform} if matrix.platform else {},
         layers=None if matrix.lengths is None else {LENGTH: matrix.lengths},
     )
@@ -46,6 +55,8 @@ def typed_frame(
     """
     names, typed = storable_names(text.columns, source), {}
     placeholders = _placeholders(text, source, as_text) if axis == "sample" else set()
+    # Between semicolons, the other columns tell whether 1.234 is a thousand.
+    mark = numerals.decimal_mark(text.to_numpy()[:500].ravel()) if delimiter == ";" else None
     for name in text:
         cells = ["" if (name, cell) in placeholders else cell for cell in text[name].tolist()]
         gaps = set(numerals.MISSING)
@@ -54,31 +65,62 @@ def typed_frame(
             gaps = {gap for gap in gaps if gap == "" or cells.count(gap) > 1}
         elif gene_ids_among([name]):
             # pandas writes Entrez ids as 983.0 if their column has gaps.
-            cells = ["" if numerals.is_gap(c) else re.sub(r"^(\d+)\.0$", r"\1", c) for c in cells]
+            cells = ["" if numerals.is_gap(cell) else unfloated(cell) for cell in cells]
         elif name not in as_text:
-            if (numbers := _numbers(name, cells, delimiter, source)) is not None:
+            if (numbers := _numbers(name, cells, mark, delimiter, source)) is not None:
                 typed[name] = numbers
                 continue
+            gaps -= _null_classes(text, name, source) if axis == "sample" else set()
             _report_similar_levels(name, {normalize("NFC", c) for c in set(cells) - gaps}, source)
         typed[name] = text_column(None if c in gaps else normalize("NFC", c) for c in cells)
-    return pd.DataFrame(typed, index=text_index(text.index)).set_axis(names, axis=1)
+    frame = pd.DataFrame(typed, index=text_index(text.index)).set_axis(names, axis=1)
+    return _in_one_unit(frame, source) if axis == "sample" else frame
 
 
 def _placeholders(
     text: pd.DataFrame, source: Source, as_text: Collection[str]
 ) -> set[tuple[str, str]]:
     """Return and report the cells that stand for no value, each with the name of its column."""
-    found = [
-        (str(name), cell, is_sure)
-        for name, cells in text.items()
-        if name not in as_text
-        for cell, is_sure in placeholders_in(cells[~cells.isin(numerals.MISSING)]).items()
-    ]
-    for doubtful in (False, True):
-        if pairs := [(name, cell) for name, cell, is_sure in found if is_sure != doubtful]:
-            columns, words = (examples(dict.fromkeys(part)) for part in zip(*pairs, strict=True))
-            source.report("placeholders", words=words, columns=columns, doubtful=doubtful)
-    return {(name, cell) for name, cell, _ in found}
+    found: dict[tuple[str, str], bool] = {}
+    for name in (name for name in text if name not in as_text):
+        own = placeholders_in(text[name][~text[name].isin(numerals.MISSING)])
+        if words := [cell for cell, is_sure in own.items() if not is_sure]:
+            source.report("words_among_numbers", column=name, words=examples(words))
+        found |= {(name, cell): is_sure for cell, is_sure in own.items()}
+    if sure := [pair for pair in found if found[pair]]:
+        columns, cells = (examples(dict.fromkeys(part)) for part in zip(*sure, strict=True))
+        source.report("placeholders", words=cells, columns=columns)
+    return set(found)
+
+
+def _null_classes(text: pd.DataFrame, name: str, source: Source) -> set[str]:
+    """Return the spellings of null that are a class in this column of words, and no gap."""
+    nulls = {"null", "NULL"}.intersection(text[name])
+    if not nulls or any(map(GENOTYPE.fullmatch, set(text[name]))):
+        return nulls
+    if text.isin(list(nulls)).any().sum() == 1:  # A database would write it in other columns too.
+        source.report("null_as_gap", column=name)
+    return set()
+
+
+def _in_one_unit(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
+    """Put times on one scale where a column of units differs by row, and warn of other units."""
+    for before, name in pairwise(frame.columns):
+        if not (found := _UNIT_COLUMN.fullmatch(name)):
+            continue
+        column = found[1] if found[1] in frame else before
+        units = frame[name][frame[column].notna()].dropna().astype(str).str.removesuffix("s")
+        hours = frame[name].astype(str).str.casefold().str.removesuffix("s").map(_HOURS)
+        if frame[column].dtype.kind not in "if" or units.str.casefold().nunique() < 2:
+            continue
+        if hours[frame[column].notna()].notna().all():
+            unit = units.mode()[0]
+            frame[column] = frame[column] * hours / _HOURS[unit.casefold()]
+            frame[name] = text_column(unit for _ in frame.index)
+            source.report("units_converted", column=column, unit=unit)
+        elif found[1] or found[2] or all(map(_UNIT.fullmatch, units)):  # A ward is a unit too.
+            source.report("mixed_units", column=column, units=examples(units.unique()))
+    return frame
 
 
 def storable_names(names: Collection[str], source: Source) -> pd.Index:
@@ -92,21 +134,25 @@ def storable_names(names: Collection[str], source: Source) -> pd.Index:
     return stored
 
 
-def _numbers(name: str, cells: Sequence[str], delimiter: str, source: Source) -> np.ndarray | None:
+def _numbers(
+    name: str, cells: Sequence[str], usual_mark: str | None, delimiter: str, source: Source
+) -> np.ndarray | None:
     """Return the cells as numbers, or None if the column holds something else."""
     levels = [cell for cell in dict.fromkeys(cells) if not numerals.is_gap(cell)]
     words = [cell for cell in levels if not numerals.is_number(cell)]
     # Leading zeros, or more digits than a float holds, mark ids. "None" alone is a class.
     are_ids = any(re.fullmatch(r"0\d+|\d{16,}", level) for level in levels)
-    if are_ids or 2 * len(words) > len(levels) or (not levels and set(cells) - {*numerals.MISSING}):
+    are_words = 2 * len(words) > len(levels) or (words and numerals.are_classes(cells))
+    if are_ids or are_words or (not levels and set(cells) - {*numerals.MISSING}):
         return None
-    mark = None if words else numerals.find_mark(levels, delimiter, source)
+    mark = numerals.decimal_mark(levels) or usual_mark
+    mark = None if words else mark or numerals.find_mark(levels, delimiter, source)
     values = {cell: numerals.number(cell, mark or ".") for cell in dict.fromkeys(cells)}
     if wrong := words or [c for c, v in values.items() if v is None or (not mark and "," in c)]:
         shown = examples(wrong, 3)
         source.report("column_read_as_text", column=name, cells=shown, unclear_mark=not words)
         return None
-    if mark == ",":
+    if mark == "," and any("," in level or "." in level for level in levels):
         source.report("decimal_commas")
     array = without_infinities(np.array([values[cell] for cell in cells], dtype=float), source)
     are_integers = np.all(np.abs(array) < 2**53) and np.all(array % 1 == 0)

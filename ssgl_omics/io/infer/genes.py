@@ -8,39 +8,15 @@ from anndata import AnnData
 from scipy import sparse
 
 from ssgl_omics.errors import examples
-from ssgl_omics.io.annotations.gene_column import ORIGINAL_ID, as_names, hides_symbols, probe_ids
-from ssgl_omics.io.tables.names import gene_ids_among, genes_among, is_named, symbols_among
-from ssgl_omics.io.tables.numerals import is_gap
+from ssgl_omics.io.annotations.gene_column import ORIGINAL_ID, as_names, probe_ids
+from ssgl_omics.io.tables.names import gene_ids_among, genes_among, symbols_among
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column, text_frame, text_index
 from ssgl_omics.support.gene_ids import symbol_and_id
 
 # This is a layer of the transcripts while they are read, and then a column of their genes.
 LENGTH = "mean_transcript_length"
-_SYMBOL = re.compile(r"[A-Za-z0-9][\w.@-]{0,24}( ?/// ?[\w.@-]+)*")
 _GENCODE = re.compile(r"(ENS\w*T\d[^|]*)\|(ENS\w*G\d[^|]*)\|(?:[^|]*\|){3}([^|]*)\|.*")
-
-
-def with_symbols(var: pd.DataFrame, source: Source) -> pd.DataFrame:
-    """Add a column ``symbol`` if there is none and a column of descriptions holds symbols."""
-    ids = list(var.index)
-    for name, column in () if symbols_among(var) else var.items():
-        cells = column.tolist()
-        if is_named(str(name), "description") and _are_symbols(cells, ids):
-            source.report("description_as_symbols", column=name)
-            return var.assign(symbol=["" if is_gap(cell) else cell for cell in cells])
-    return var
-
-
-def _are_symbols(cells: list[str], ids: list[str]) -> bool:
-    filled = [c for c, probe in zip(cells, ids, strict=True) if c != probe and not is_gap(c)]
-    symbols = [cell for cell in filled if _SYMBOL.fullmatch(cell) and not cell.isdecimal()]
-    return (
-        len(symbols) > 0.9 * len(filled)
-        # A few levels, such as "control" and "target", are classes of probes.
-        and len(set(symbols)) > len(cells) / 5
-        and not hides_symbols(cells, ids)
-    )
 
 
 def make_probe_ids_unique(adata: AnnData, source: Source) -> None:
@@ -49,7 +25,10 @@ def make_probe_ids_unique(adata: AnnData, source: Source) -> None:
     if ids.is_unique:
         return
     repeated = ids[ids.duplicated()].unique()
-    source.report("repeated_probe_ids", n=len(repeated), names=examples(repeated, 3))
+    are_few = ids.nunique() < len(ids) / 20
+    source.report(
+        "repeated_probe_ids", n=len(repeated), names=examples(repeated, 3), doubtful=are_few
+    )
     adata.var[ORIGINAL_ID] = text_column(ids)
     adata.var_names_make_unique()
     adata.var.index = text_index(adata.var_names)

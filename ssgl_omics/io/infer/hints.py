@@ -29,6 +29,7 @@ class Hints:
     probe_tables: list[Metadata]
     response: list[str]
     use_samples: list[str]
+    sample_columns: list[str]
     sheet: str | int | None
     layer: str | None
     id_column: str | None

@@ -1,5 +1,7 @@
 """Joins sample and probe tables to the expression matrix, by the columns whose ids match."""
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,7 +10,7 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.annotations.gene_column import probe_ids
-from ssgl_omics.io.checks import check_unique_samples
+from ssgl_omics.io.expression.gene_columns import found_genes
 from ssgl_omics.io.infer.barcodes import barcode
 from ssgl_omics.io.infer.column_types import typed_frame
 from ssgl_omics.io.infer.matching import match_ids
@@ -18,15 +20,19 @@ from ssgl_omics.io.tables.numerals import MISSING, is_number
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text, text_frame, text_index
 from ssgl_omics.support.gene_ids import SEVERAL_GENES
-from ssgl_omics.support.placeholders import folded
+from ssgl_omics.support.placeholders import folded, is_placeholder
 
 
 class _Match(NamedTuple):
-    """The `ids` to find rows for, the table's `column` that has them, and how that spells each."""
+    """The `ids` to find rows for, the table's `column` that has them, and how that spells each.
+
+    `through` is the samples' column that the `ids` come from, if they are not the samples' own.
+    """
 
     ids: list[str]
     column: int
     spelling: dict[str, str]
+    through: str = ""
 
 
 def join_samples(
@@ -34,8 +40,9 @@ def join_samples(
 ) -> None:
     """Add the columns of the sample tables to ``obs``.
 
-    A table is joined by sample id, through a column of an earlier table such as the patient, or
-    by position if the file `has_order`. `is_sample` says which names in the file were kept.
+    A table is joined by sample id, through a column of the file or an earlier table such as the
+    patient, or by position if the file `has_order`. `is_sample` says which names in the file were
+    kept.
     """
     ids, joined = list(adata.obs_names), pd.DataFrame(index=adata.obs_names)
     accounted_for = {"", *is_sample.index[~is_sample]}  # No sample is counted as left out twice.
@@ -45,12 +52,11 @@ def join_samples(
         source = table.source
         if table.by_position:
             table = _with_ids(table, ids, is_sample, has_order)
-        link = _find_link(ids, table, joined)
-        match = link or _match_ids(ids, table, "sample")
-        rows, unused = _matched_rows(table, match, "sample")
+        match = _best_pair(pd.DataFrame(adata.obs), table)
+        rows, unused = _matched_rows(table, match, ids, "sample")
         if unused:
             source.report("rows_without_sample", n=len(unused), names=examples(unused))
-        if not link:
+        if not match.through:
             absent = [name for name in dict.fromkeys(unused) if name not in accounted_for]
             source.report_left_out("joining", f"in {source}, but without expression values", absent)
             accounted_for.update(absent)
@@ -64,9 +70,11 @@ def join_probes(adata: AnnData, tables: list[Metadata]) -> None:
     """Add the columns of the probe table to ``var``. `tables` are those of a file's platforms."""
     ids = list(probe_ids(adata))
     table = _choose_platform(tables, ids, adata.uns.get("platform"))
-    rows, _ = _matched_rows(table, _match_ids(ids, table, "probe"), "probe")
+    rows, _ = _matched_rows(table, _match_ids(ids, table, "probe"), ids, "probe")
     if table.platform is not None:
         table.source.report("platform_columns", columns=examples(rows.columns, 8))
+    elif not symbols_among(adata.var) or symbols_among(rows):
+        rows = rows.assign(**found_genes(rows, ids, table.source))
     columns = typed_frame(rows, "probe", table.source, table.as_text, table.delimiter)
     # The table was given on purpose, so its symbols must not lose to the expression file's.
     if symbols_among(columns) and (own := set(symbols_among(adata.var)) - set(columns)):
@@ -114,24 +122,51 @@ def _with_ids(table: Metadata, ids: list[str], is_sample: pd.Series, has_order: 
     return replace(table, cells=text_frame(ids, [("", ids), *cells.items()]))
 
 
-def _find_link(ids: list[str], table: Metadata, joined: pd.DataFrame) -> _Match | None:
-    """Match a table that has no sample ids through a column that was `joined` before it."""
-    names, columns = [folded(name) for name in table.cells], table.id_columns
-    earlier = {str(name): [cell_text(cell) for cell in joined[name]] for name in joined}
-    shared = set(map(folded, earlier))
-    if not earlier or any(match_ids(ids, columns[j]) for j in columns if names[j] not in shared):
-        return None
-    links = [
-        (folded(name) == names[j], len(spelling), -j, name, _Match(keys, j, spelling))
-        for j in columns
-        if j == 0 or is_named(table.cells.columns[j], "id")
-        for name, keys in earlier.items()
+def _best_pair(obs: pd.DataFrame, table: Metadata) -> _Match:
+    """Find the pair of columns, one of the samples and one of the table, that tells most apart."""
+    ids, names = list(obs.index), table.cells.columns
+    links = [link for name in obs for link in _links(obs[name], table) if link.ids != ids]
+    numbered = table.source.findings.with_code("rows_numbered")
+    if any(one.fields["axis"] == "sample" for one in numbered) and not table.by_position:
+        if not links:
+            raise InputError(
+                f"{numbered[0].fields['file']} has no column of sample ids that matches "
+                f"{table.source}, and samples are never joined by position. Add a first column "
+                "'sample', or give the column that the two share the same name in both."
+            )
+    else:
+        direct = _match_ids(ids, table, "sample")
+        # Numbered patients match numbered samples by accident.
+        named = {
+            link.column for link in links if folded(link.through) == folded(names[link.column])
+        }
+        links += [direct] * (direct.column not in named)
+
+    def merit(match: _Match) -> tuple[int, int]:
+        n_rows = Counter(table.id_columns.get(match.column, ()))
+        # The samples' own ids count twice, or a normal sample would get the row of its tumour.
+        weight = sum(1 + (n_rows[theirs] <= 1) for theirs in set(match.spelling.values()))
+        return weight * (1 if match.through else 2), len(set(match.ids))
+
+    return max(links, key=merit)
+
+
+def _links(column: pd.Series, table: Metadata) -> Iterator[_Match]:
+    """Yield the matches of one of the samples' columns with the table's columns of ids."""
+    name, keys = str(column.name), [cell_text(cell) for cell in column]
+    distinct = set(keys) - {""}
+    for j, cells in table.id_columns.items():
+        other, n = table.cells.columns[j], len(set(cells))
+        # A project or a sex is shared by too many rows to identify one.
+        most_rows = n * (20 if n > 5 else 3 if is_named(other, "id") and n > 1 else 1)
         # Under another name, numbers would match by accident.
-        if folded(name) == names[j]
-        or (is_named(name, "id") and not all(map(is_number, filter(None, keys))))
-        if (spelling := match_ids(keys, columns[j]))
-    ]
-    return max(links)[-1] if links else None
+        is_meant = folded(name) == folded(other)
+        if len(cells) > most_rows or (not is_meant and all(map(is_number, distinct))):
+            continue
+        is_meant |= is_named(name, "id") and (j == 0 or is_named(other, "id"))
+        is_shared = 2 * len(distinct.intersection(cells)) > len(distinct)
+        if (is_meant or is_shared) and (spelling := match_ids(distinct, cells)):
+            yield _Match(keys, j, spelling, name)
 
 
 def _match_ids(ids: list[str], table: Metadata, axis: str) -> _Match:
@@ -154,13 +189,6 @@ def _match_ids(ids: list[str], table: Metadata, axis: str) -> _Match:
             -j,
         ),
     )
-    if not found[at]:
-        raise _no_match(ids, table, axis)
-    if names[at] in set(ids) - set(found[at]):
-        raise InputError(
-            f"{table.source} has no header: its first line is that of the {axis} {names[at]!r}. "
-            "Add a first line that names the columns."
-        )
     return _Match(ids, at, found[at])
 
 
@@ -191,27 +219,36 @@ def _finest_barcodes(found: dict[int, dict[str, str]]) -> list[int]:
     return [j for j, length in lengths.items() if length == max(lengths.values()) > 0]
 
 
-def _matched_rows(table: Metadata, match: _Match, axis: str) -> tuple[pd.DataFrame, list[str]]:
+def _matched_rows(
+    table: Metadata, match: _Match, ids: list[str], axis: str
+) -> tuple[pd.DataFrame, list[str]]:
     """Return a row of text for each id, empty if the table has none, and the table's other ids."""
     source, names = table.source, list(table.cells.columns)
+    if not match.spelling:
+        raise _no_match(ids, table, axis)
+    if names[match.column] in set(match.ids) - {"", *match.spelling}:
+        raise InputError(
+            f"{source} has no header: its first line is that of the {axis} "
+            f"{names[match.column]!r}. Add a first line that names the columns."
+        )
     # An unnamed first column that does not hold the ids holds the row numbers of R or pandas.
     others = [j for j, name in enumerate(names) if j != match.column and (name or j > 0)]
     if unnamed := [j for j in others if not names[j]]:
         raise InputError(f"Column {unnamed[0] + 1} of {source} has no name. Name or remove it.")
     if not table.by_position:
-        _report_match(match, names[match.column], source, axis)
+        _report_match(match, ids, names[match.column], source, axis)
     own_ids = text_index(table.cells.iloc[:, match.column])
     is_used = own_ids.isin(list(match.spelling.values()))
     rows = table.cells.iloc[:, others].set_axis(own_ids).loc[is_used]
-    if rows.index.has_duplicates:
-        rows = _merge_repeated_rows(rows, table, axis)
     keys = [match.spelling.get(name, "") for name in match.ids]
+    if rows.index.has_duplicates:
+        rows = _merge_repeated_rows(rows, table, dict(zip(ids, keys, strict=True)), axis)
     return rows.reindex(keys, fill_value=""), list(own_ids[~is_used])
 
 
-def _report_match(match: _Match, column: str, source: Source, axis: str) -> None:
+def _report_match(match: _Match, names: list[str], column: str, source: Source, axis: str) -> None:
     ids, spelling = match.ids, match.spelling
-    absent = [name for name in ids if name not in spelling]
+    absent = [name for name, key in zip(names, ids, strict=True) if key not in spelling]
     respelled = [(name, spelling[name]) for name in ids if spelling.get(name, name) != name]
     if cut := [
         (ours, theirs) for ours, theirs in respelled if barcode(ours) and len(ours) != len(theirs)
@@ -221,6 +258,7 @@ def _report_match(match: _Match, column: str, source: Source, axis: str) -> None
         "ids_matched",
         axis=axis,
         column=column,
+        through=match.through,
         n=len(ids),
         n_matched=len(ids) - len(absent),
         n_respelled=len(respelled),
@@ -238,30 +276,45 @@ def _report_match(match: _Match, column: str, source: Source, axis: str) -> None
         )
 
 
-def _merge_repeated_rows(rows: pd.DataFrame, table: Metadata, axis: str) -> pd.DataFrame:
-    """Return one row for each id. Cells that differ are listed, or a gap if they must agree."""
+def _merge_repeated_rows(
+    rows: pd.DataFrame, table: Metadata, keys: dict[str, str], axis: str
+) -> pd.DataFrame:
+    """Return one row for each id. `keys` has the id in the table of each sample or probe.
+
+    Cells that differ are listed for a probe. For a sample they leave a gap, and a finding by which
+    `checks.doubts_about` refuses that column if it is used.
+    """
     source, repeated = table.source, rows.index.duplicated(keep=False)
-    if axis == "sample" and table.must_agree is None:
-        check_unique_samples(rows.index, source)
-    separator, gaps = ("; ", ("",)) if axis == "sample" else (f" {SEVERAL_GENES} ", MISSING)
     groups: dict[str, list[list[str]]] = {}
     for name, row in zip(rows.index[repeated], rows.to_numpy()[repeated], strict=True):
         groups.setdefault(name, []).append(row)
-    if axis == "sample":
-        source.report("sample_rows_merged", n_rows=len(rows), n=rows.index.nunique())
-    else:
-        source.report("probe_rows_merged", names=examples(groups, 3))
-    merged = []
+    merged, torn = [], {}
     for j, column in enumerate(rows):
-        cells = {
-            name: [cell for cell in dict.fromkeys(row[j] for row in group) if cell not in gaps]
-            for name, group in groups.items()
-        }
-        if column in (table.must_agree or ()) and (torn := [n for n in cells if cells[n][1:]]):
-            cells |= {name: [] for name in torn}
-            source.report("sample_rows_disagree", column=column, names=examples(torn, 3))
+        cells = {name: _values(row[j] for row in group) for name, group in groups.items()}
+        if axis == "sample" and column not in table.listing:
+            torn[column] = {name for name in cells if cells[name][1:]}
+            cells |= {name: [] for name in torn[column]}
+        separator = "; " if axis == "sample" else f" {SEVERAL_GENES} "
         merged.append((column, map(separator.join, cells.values())))
+    source.report("rows_merged", axis=axis, n_rows=len(rows), n=rows.index.nunique())
+    if columns := [column for column in torn if torn[column]]:
+        at_odds = set().union(*torn.values())
+        if len(columns) == len(rows.columns):
+            raise InputError(
+                f"{source} repeats the sample ids {examples(sorted(at_odds))}, in rows that agree "
+                "in no column. Keep one row for each."
+            )
+        samples = [sample for sample, key in keys.items() if key in at_odds]
+        is_sdrf = bool(table.listing)  # There they are mostly the channels of a two-colour array.
+        source.report("sample_rows_disagree", columns=columns, samples=samples, doubtful=is_sdrf)
     return pd.concat([rows.loc[~repeated], text_frame(groups, merged)])
+
+
+def _values(cells: Iterable[str]) -> list[str]:
+    """Return the distinct cells that say something, or else the first. A lone - is a result."""
+    distinct = list(dict.fromkeys(cells))
+    said = [c for c in distinct if c == "-" or not (c in MISSING or is_placeholder(c))]
+    return said or distinct[:1]
 
 
 def _new_columns(

@@ -24,8 +24,8 @@ def column_traits(values: np.ndarray, columns: list[int]) -> pd.DataFrame:
     """Return a row of traits for each of `columns`.
 
     Each trait is scaled so that depth or biology hardly opens a gap of 1 between samples.
-    ``fractions`` and ``whole`` are 2 if all values lie between 0 and 1, or are integers, and 0 if
-    not. ``sign`` grows with the share of negative values, ``size`` and ``spread`` describe the
+    ``fractions`` is 2 if all values lie between 0 and 1, and 0 if not. ``whole`` and ``sign`` grow
+    with the share of integers and of negative values, ``size`` and ``spread`` describe the
     logarithms, and ``profile`` is the rank correlation with the other columns.
     """
     values = values[columns]
@@ -33,14 +33,14 @@ def column_traits(values: np.ndarray, columns: list[int]) -> pd.DataFrame:
     logs = [np.log10(np.abs(row[row != 0])) if row.any() else np.zeros(1) for row in rows]
     low, middle, high = np.array([np.quantile(row, [0.1, 0.5, 0.9]) for row in logs]).T
     negative = np.array([np.sum(row < 0) / max(len(row), 1) for row in rows])
-    whole = np.array([np.all(row % 1 == 0) for row in rows])
+    whole = np.array([1 - np.sum(row % 1 > 0) / max(np.count_nonzero(row), 1) for row in rows])
     within = np.array([np.all((row >= 0) & (row <= 1)) for row in rows])
     # Depth multiplies values that are not logged, so their sizes may differ more.
-    is_linear = np.median(high - middle) > 0.45 or whole.mean() > 0.5
+    is_linear = np.median(high - middle) > 0.45 or np.mean(whole > 0.9) > 0.5
     # The few counts of a shallow library may all be 1, which is no lack of spread.
     least_spread = 0.3 if np.mean(values == 0) > 0.3 else 0.05
     traits = {
-        "fractions": 2.0 * (within & ~whole),
+        "fractions": 2.0 * (within & (whole < 1)),
         "whole": 2.0 * whole,
         "sign": np.minimum(negative, 0.2) / 0.15,
         "size": high / (1.3 if is_linear else 0.5 if np.median(negative) > 0.15 else 0.25),

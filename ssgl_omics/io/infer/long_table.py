@@ -17,16 +17,24 @@ from ssgl_omics.io.tables.names import is_named, unit_in
 
 
 def key_columns(columns: Columns, hints: Hints) -> tuple[int, int] | None:
-    """Return two columns of repeated labels that together name nearly every row once."""
+    """Return two columns of repeated labels that together name the rows.
+
+    They must name nearly every row once, unless the table has a single column of values or they
+    are named as samples and probes. Then `read` reports the replicates, so that wells and plates
+    are not taken in their place.
+    """
     if len(columns.header) > 8 and hints.value_column is None:
         return None
     repeating = [(j, cells) for j, cells in columns.labels.items() if not columns.is_unique(j)]
     scores = {}
     for (i, one), (j, other) in combinations(repeating[:20], 2):
-        sizes = len(set(one)), len(set(other))
-        is_grid = min(sizes) > 1 and len(one) >= max(0.5 * sizes[0] * sizes[1], 1.5 * max(sizes))
-        if is_grid and (n_pairs := len(set(zip(one, other, strict=True)))) >= 0.9 * len(one):
-            scores[i, j] = n_pairs, _are_named(columns, (i, j))
+        sizes, n_pairs = (len(set(one)), len(set(other))), len(set(zip(one, other, strict=True)))
+        is_grid = min(sizes) > 1 and n_pairs >= max(0.5 * sizes[0] * sizes[1], 1.35 * max(sizes))
+        is_obeyed = hints.id_column in (None, columns.names[i], columns.names[j])
+        n_named, is_once = _n_named(columns, (i, j)), n_pairs >= 0.9 * len(one)
+        if is_grid and is_obeyed and (is_once or n_named == 2 or len(columns.header) == 1):
+            n_places = sum(is_named(columns.names[k], "place") for k in (i, j))
+            scores[i, j] = -n_places, n_pairs, n_named
     return max(scores, key=scores.__getitem__, default=None)
 
 
@@ -35,12 +43,13 @@ def is_surely_long(columns: Columns, keys: tuple[int, int], hints: Hints) -> boo
     return (
         len(columns.header) == 1
         or bool(hints.value_column)
-        or (_are_named(columns, keys) and not any(map(columns.is_unique, columns.text)))
+        or (_n_named(columns, keys) == 2 and not any(map(columns.is_unique, columns.text)))
     )
 
 
-def _are_named(columns: Columns, keys: tuple[int, int]) -> bool:
-    return all(any(is_named(columns.names[j], axis) for j in keys) for axis in ("sample", "probe"))
+def _n_named(columns: Columns, keys: tuple[int, int]) -> int:
+    """Count how many of the two axes, samples and probes, the names of the `keys` tell."""
+    return sum(any(is_named(columns.names[j], axis) for j in keys) for axis in ("sample", "probe"))
 
 
 def read(columns: Columns, keys: tuple[int, int], hints: Hints) -> Matrix:
@@ -56,7 +65,8 @@ def read(columns: Columns, keys: tuple[int, int], hints: Hints) -> Matrix:
         fault = f"{probes[probe_of[at]]!r} has several rows for {samples[sample_of[at]]!r}"
         raise InputError(
             f"{source} is in long form, but {fault if repeated.any() else 'a row lacks an id'}. "
-            f"Give one row for each pair of {names[sample_key]!r} and {names[probe_key]!r}."
+            f"Give one row for each pair of {names[sample_key]!r} and {names[probe_key]!r}, with "
+            "the mean of any replicates."
         )
     rest = [j for j, name in enumerate(names) if name and j not in keys]
     obs = _constant_within(table, rest, columns.labels[sample_key], hints)
@@ -67,7 +77,8 @@ def read(columns: Columns, keys: tuple[int, int], hints: Hints) -> Matrix:
         names[j]: j
         for j in rest
         if names[j] not in (*obs, *var)
-        if names[j] == hints.value_column or j not in (*columns.text, *columns.named)
+        if names[j] == hints.value_column
+        or not (j in (*columns.text, *columns.named) or is_named(names[j], "place"))
     }
     limits.check_values(len(samples) * len(probes), source)
     values = np.full((len(samples), len(probes)), np.nan)

@@ -12,6 +12,11 @@ from ssgl_omics.support.gene_ids import SEVERAL_GENES, symbol_and_id
 
 _ADVICE = f"Set orientation to {PROBES_IN_ROWS!r} or {SAMPLES_IN_ROWS!r}."
 _PROBE_ID = re.compile(r"ENS[A-Z]*[GT]\d{6}.*|.+_at|ILMN_\d+|A_\d+_P\d+|cg\d{8}|[NX][MR]_\d+.*")
+# Hardly any set of genes lacks these, and no cell line or patient is called so.
+_COMMON_GENES = frozenset(
+    "actb b2m bcl2 brca1 ccnd1 cd4 cd8a cdkn2a egfr erbb2 esr1 gapdh hprt1 ifng il6 kras mki67 myc "
+    "pten stat1 tnf tp53 vegfa".split()
+)
 _SAMPLE_ID = re.compile(r"GSM\d+|ACH-\d{6}|[SED]RR\d+|TCGA[-.].+|GTEX[-.].+|[ACGT]{12,}(-\d+)?")
 
 
@@ -70,8 +75,8 @@ def _find_response(columns: Columns, hints: Hints) -> tuple[bool, bool]:
     wanted = {name.strip().casefold() for name in hints.responses}
     of_rows = (
         part
-        for j in columns.candidates
-        for cell in columns.labels[j]
+        for cells in (columns.word_rows, *(columns.labels[j] for j in columns.candidates))
+        for cell in cells
         for part in (
             *cell.split(SEVERAL_GENES),
             cell.partition(".")[0],
@@ -91,12 +96,17 @@ def _by_appearance(columns: Columns, hints: Hints) -> tuple[str, str]:
     ids, header = columns.labels[columns.first], columns.header
     under_sample = is_named(columns.names[columns.first], "sample")
     labels = (columns.names[j] for j in (columns.first, *columns.text))
+    distinct = (j for j in columns.text if not columns.is_grouping(j))
+    of_rows = (form_of_ids(columns.labels[j]) for j in (columns.first, *distinct))
+    form = next(filter(None, of_rows), 0) - form_of_ids(header)
     signs = [
-        (PROBES_IN_ROWS, "id_form", _mostly(_PROBE_ID, ids) or _mostly(_SAMPLE_ID, header)),
-        (SAMPLES_IN_ROWS, "id_form", _mostly(_PROBE_ID, header) or _mostly(_SAMPLE_ID, ids)),
-        (PROBES_IN_ROWS, "id_form", are_symbols_with_ids(ids) > are_symbols_with_ids(header)),
-        (SAMPLES_IN_ROWS, "id_form", are_symbols_with_ids(header) > are_symbols_with_ids(ids)),
+        (PROBES_IN_ROWS if form > 0 else SAMPLES_IN_ROWS, "id_form", form != 0),
         (PROBES_IN_ROWS, "probe_column", any(is_named(name, "probe") for name in labels)),
+        (
+            PROBES_IN_ROWS,
+            "class_row",
+            any(1 < len({*row[1:]}) <= len(row) / 2 for row in columns.word_rows.values()),
+        ),
         # Some portals write "sample" above the gene names, so that word alone proves nothing.
         (SAMPLES_IN_ROWS, "sample_column", under_sample and len(ids) <= len(header)),
         (PROBES_IN_ROWS, "none", bool(columns.candidates) and not under_sample),
@@ -115,7 +125,11 @@ def _by_appearance(columns: Columns, hints: Hints) -> tuple[str, str]:
 
 def form_of_ids(names: list[str]) -> int:
     """Return 1 if the names look like probe ids, -1 if like sample ids, and otherwise 0."""
-    return (_mostly(_PROBE_ID, names) or are_symbols_with_ids(names)) - _mostly(_SAMPLE_ID, names)
+    are_genes = (
+        len(_COMMON_GENES.intersection(name.partition("|")[0].casefold() for name in names)) > 2
+    )
+    are_probes = are_genes or _mostly(_PROBE_ID, names) or are_symbols_with_ids(names)
+    return are_probes - _mostly(_SAMPLE_ID, names)
 
 
 def _mostly(pattern: re.Pattern[str], names: list[str]) -> bool:

@@ -1,5 +1,6 @@
 """Decides which columns are samples, so that no statistic or annotation passes for one."""
 
+import re
 from collections import Counter
 from typing import NamedTuple
 
@@ -29,6 +30,7 @@ from ssgl_omics.io.tables.strings import text_index
 
 _FEWEST_VARIABLES = 100  # Fewer may be age, weight and dose, in which patients do differ.
 _MOST_SAMPLES = 5000  # More are single cells, which no spreadsheet holds.
+_MOST_STATISTICS = 50  # More columns than that are another cohort.
 _ADVICE = "Give a table with a column for each sample, or name the samples in use_samples."
 
 
@@ -42,7 +44,10 @@ def select_samples(
     names, known = list(adata.obs_names), hints.known_ids("sample")
     stems = dict(enumerate(names))
     can_judge = (
-        (origin == "columns" or (origin == "declared" and adata.n_vars >= _FEWEST_VARIABLES))
+        (
+            origin == "columns"
+            or (origin in ("rows", "declared") and adata.n_vars >= _FEWEST_VARIABLES)
+        )
         and isinstance(adata.X, np.ndarray)
         and adata.n_obs <= _MOST_SAMPLES
     )
@@ -50,7 +55,7 @@ def select_samples(
         stems = hints.chosen_samples(names, source)
     elif can_judge:
         with threadpool_limits(1):
-            stems = _Screen(adata, known, source, declared=origin == "declared").run()
+            stems = _Screen(adata, known, source, declared=origin != "columns").run()
     is_sample = pd.Series([j in stems for j in range(len(names))], index=names)
     if not is_sample.all():
         adata = adata[is_sample.to_numpy()].copy()
@@ -61,6 +66,11 @@ def select_samples(
         source.report("sample_names_shortened", short=short[0], name=full[0])
         adata.obs_names = text_index(short)
     return adata, is_sample
+
+
+def _marks(name: str) -> set[str]:
+    """Return what a name shares with those of its kind: its start, or its words and numbers."""
+    return {name[:3].casefold(), re.sub(r"[^\W\d_]+", "a", without_numbers(name))}
 
 
 class _Evidence(NamedTuple):
@@ -74,8 +84,9 @@ class _Evidence(NamedTuple):
 class _Screen:
     """Judges a table's columns, which go by position, from their names and values.
 
-    A column is left out only on sure evidence, and never if the format has `declared` it a sample
-    or a sample table has `listed` it. On other evidence it stays, with a warning.
+    A column that a sample table has `listed` is a sample. Another is left out only on sure
+    evidence, and never if the format has `declared` it a sample. On other evidence it stays, with
+    a warning.
     """
 
     def __init__(
@@ -102,18 +113,25 @@ class _Screen:
         if 0 < len(empty) < len(every):
             self._act(empty, _Evidence("empty", (), is_sure=True))
         traits = likeness.column_traits(self.values, every)
-        if measures := find_measures(self.names, self.values, traits):
+        are_all_listed = len(self.listed) == len(every)
+        if measures := {} if are_all_listed else find_measures(self.names, self.values, traits):
             self._choose_measure(measures, traits)
         elif not self.declared and not self.listed:
             self._check_several_samples()
+        if not measures and not self.declared and len(self.listed) > 1:
+            self._leave_out_unlisted()
         filled = [j for j in self.kept if np.isfinite(self.values[j]).sum() >= FEWEST_PROBES / 2]
-        can_compare = len(filled) > 1 and self.values.shape[1] >= FEWEST_PROBES
+        can_compare = (
+            len(filled) > 1
+            and not self.listed.issuperset(filled)
+            and self.values.shape[1] >= FEWEST_PROBES
+        )
         if can_compare and not self.source.findings.with_code("possible_measures"):
             evidence = self._unlike_columns(
                 filled, traits if filled == every else likeness.column_traits(self.values, filled)
             )
             for one in dict.fromkeys(evidence.values()):
-                self._act([j for j in evidence if evidence[j] == one], one)
+                self._act([j for j in evidence if evidence[j] == one and j not in self.listed], one)
         if len(self.source.findings) == n_findings:
             self.source.report("all_columns_are_samples", n=len(every), n_listed=len(self.listed))
         # What is left out describes the probes, unless it is empty or a measure of one sample.
@@ -122,6 +140,18 @@ class _Screen:
             if self.names.count(self.names[j]) == 1 and name not in self.adata.var:
                 self.adata.var[name] = np.asarray(self.adata.X)[j]
         return self.kept
+
+    def _leave_out_unlisted(self) -> None:
+        """Leave out the columns that the sample table lacks, unless named like its samples."""
+        listed = sorted(self.listed)
+        marks = {mark for j in listed for mark in _marks(self.names[j])}
+        unlike = [
+            j
+            for j, name in self.kept.items()
+            if self._may_leave_out(j, listed) and (self.has_statistics or not marks & _marks(name))
+        ]
+        if len(unlike) <= _MOST_STATISTICS:
+            self._act(unlike, _Evidence("unlisted", (), is_sure=True))
 
     def _check_several_samples(self) -> None:
         units = {unit_in(name) for name in self.names} - {""}
@@ -202,10 +232,9 @@ class _Screen:
         are_p_values = are_fractions(traits, group) and "fractions" in differing
         are_few = len(samples) >= 3 * len(group) or (self.has_statistics and len(group) == 1)
         # Small counts may be a shallow library, and a single difference another scale.
-        is_shallow = (
-            traits.loc[group + samples, "whole"].all()
-            and traits.loc[group, "size"].max() < traits.loc[samples, "size"].min()
-        )
+        is_shallow = (traits.loc[group + samples, "whole"] > 1.8).all() and traits.loc[
+            group, "size"
+        ].max() < traits.loc[samples, "size"].min()
         is_far = self.has_statistics or (
             len(differing) > 1 and ({"profile", "whole"} & {*differing} or not traits.profile.any())
         )
@@ -230,12 +259,17 @@ class _Screen:
 
     def _act(self, columns: list[int], evidence: _Evidence) -> None:
         """Leave out the columns if the evidence is sure, and otherwise warn of them."""
-        names = [self.names[j] for j in columns]
+        if not (names := [self.names[j] for j in columns]):
+            return
         facts = {"n": len(names), "names": examples(names), **evidence._asdict()}
         if not evidence.is_sure:
             self.source.report("doubtful_samples", first=names[0], **facts)
             return
         self.kept = {j: stem for j, stem in self.kept.items() if j not in columns}
         self.source.report("columns_are_no_samples", **facts)
+        # Nothing is left to check if each row of the sample table has its column.
+        is_settled = evidence.sign in ("empty", "measures") or any(
+            len(best_match(ids, [self.names])) == len(set(ids)) > 1 for ids in self.known
+        )
         clause = worded("columns_are_no_samples", facts)["evidence"]
-        self.source.report("columns_left_out", evidence=clause, **facts)
+        self.source.report("columns_left_out", evidence=clause, doubtful=not is_settled, **facts)

@@ -1,6 +1,7 @@
 """Reads a plain expression table, from delimited text or a worksheet, in either orientation."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,9 @@ from ssgl_omics.io.expression.matrix import Matrix
 from ssgl_omics.io.infer import long_table
 from ssgl_omics.io.infer.columns import Columns, find_id_column, row_ids
 from ssgl_omics.io.infer.hints import PROBES_IN_ROWS, Hints
+from ssgl_omics.io.infer.matching import best_match
 from ssgl_omics.io.infer.orientation import find_orientation
+from ssgl_omics.io.infer.variables import name_style
 from ssgl_omics.io.tables.layout import find_table
 from ssgl_omics.io.tables.names import TOTAL, genes_among, is_named, is_summary_row
 from ssgl_omics.io.tables.numerals import is_number
@@ -28,18 +31,20 @@ def read(file: TextFile, hints: Hints) -> Matrix:
     source, columns = file.path, Columns(find_table(file), hints.id_column)
     _check_has_values(columns)
     _check_has_header(columns, hints)
+    if columns.word_rows:
+        source.report("describing_rows", rows=examples(columns.word_rows, 8))
     keys = long_table.key_columns(columns, hints)
     if keys and long_table.is_surely_long(columns, keys, hints):
         return _from_long(columns, keys, hints)
     hints.refuse(source, "value_column")
     axis = "probe" if find_orientation(columns, hints) == PROBES_IN_ROWS else "sample"
     at = find_id_column(columns, hints, axis)
-    if at is None and axis == "sample" and hints.known_ids("sample"):
-        raise InputError(
-            f"{source} has no column of sample ids that matches the sample table, and samples "
-            "are never joined by position. Add a first column 'sample'."
-        )
-    if keys and axis == "probe" and at in columns.labels and not columns.is_unique(at):
+    if (
+        keys
+        and axis == "probe"
+        and at is not None
+        and (columns.first in keys or not columns.is_unique(at))
+    ):
         return _from_long(columns, keys, hints)
     ids = row_ids(columns, at, hints, axis)
     rest = [
@@ -47,6 +52,8 @@ def read(file: TextFile, hints: Hints) -> Matrix:
         for j in columns.filled
         if j != at and not (j == columns.first and columns.is_row_number(j))
     ]
+    for j in (j for j in rest if j in columns.text and axis == "probe"):
+        columns.names[j] = columns.names[j] or f"column_{j + 1}"
     if unnamed := [j for j in rest if not columns.names[j]]:
         what = "sample id" if axis == "probe" else "name"
         raise InputError(f"Column {unnamed[0] + 1} of {source} has no {what}. Name or remove it.")
@@ -65,22 +72,31 @@ def _check_has_values(columns: Columns) -> None:
 
 def _check_has_header(columns: Columns, hints: Hints) -> None:
     """Refuse a first line of numbers, unless they are distinct integers that may name samples."""
-    corner, header = columns.names[columns.first], columns.header
+    corner, header, ids = (
+        columns.names[columns.first],
+        columns.header,
+        columns.labels[columns.first],
+    )
     is_header = not corner or is_named(corner, "id") or any(map(hints.is_response, columns.names))
     if is_header or not header or not all(map(is_number, header)):
         return
-    if len(header) == 1 and not hints.is_sample(header[0]):
+    is_listed = 2 * len(best_match(header, hints.known_ids("sample"))) > len(header) or all(
+        map(hints.is_sample, header)
+    )
+    can_be_ids = all(map(str.isdecimal, header)) and len(set(header)) == len(header)
+    # A line of counts starts as the lines below it do. Samples are mostly numbered in order.
+    style = name_style(corner)
+    is_like_ids = 10 * sum(name_style(name) == style for name in ids[:1000]) > len(ids[:1000])
+    is_in_order = can_be_ids and header == sorted(header, key=int)
+    may_be_heading = corner.isalpha() and (is_in_order or not corner.isupper())
+    are_counts = len(header) == 1 or (is_like_ids and not may_be_heading)
+    if not can_be_ids or (are_counts and not is_listed):
         raise InputError(
-            f"{columns.source} seems to hold one sample and no header: it starts with "
-            f"{examples([corner, *header])}. Give a table with a named column for each sample."
+            f"{columns.source} seems to {'hold one sample and ' * (len(header) == 1)}have no "
+            f"header: it starts with {examples([corner, *header], 3)}. Add a first line that names "
+            "the columns, starting with 'id'. If that line is the header, start it with 'id'."
         )
-    if not all(map(str.isdecimal, header)) or len(set(header)) < len(header):
-        raise InputError(
-            f"{columns.source} seems to have no header: it starts with "
-            f"{examples([corner, *header], 3)}. Add a first line that names the columns, starting "
-            "with 'id'."
-        )
-    columns.source.report("numeric_header", start=corner)
+    columns.source.report("numeric_header", start=corner, doubtful=is_like_ids and not is_listed)
 
 
 def _from_long(columns: Columns, keys: tuple[int, int], hints: Hints) -> Matrix:
@@ -99,22 +115,24 @@ def _probes_in_rows(columns: Columns, rest: list[int], ids: list[str], hints: Hi
             and not hints.is_sample(names[j])
         )
     ]
-    var = _descriptions(columns, annotations, ids, "probe")
-    samples = [j for j in rest if j not in annotations and not _DETECTION.search(names[j])]
-    if len(samples) + len(annotations) < len(rest):
-        source.report("detection_columns")
-        source.report("detection_columns_left_out")
-    if not samples:
+    samples = [j for j in rest if j not in annotations]
+    # Calls and detection p-values stand beside each sample, and a total after them all.
+    counts = Counter(names[j] for j in annotations if j in columns.text)
+    skipped = [j for j in annotations if counts[names[j]] >= max(2, len(samples) / 4)]
+    skipped += [j for j in samples if _DETECTION.search(names[j]) and not hints.is_sample(names[j])]
+    skipped += [
+        j for j in samples[2:][-1:] if TOTAL.fullmatch(names[j]) and not hints.is_sample(names[j])
+    ]
+    if skipped:
+        source.report(
+            "columns_skipped", names=examples(dict.fromkeys(names[j] for j in skipped), 3)
+        )
+    if not (samples := [j for j in samples if j not in skipped]):
         raise InputError(f"{source} describes probes but has no samples. Give it as probes.")
-    if (
-        len(samples) > 2
-        and TOTAL.fullmatch(last := names[samples[-1]])
-        and not hints.is_sample(last)
-    ):
-        source.report("total_column", column=names[samples.pop()])
+    var = _descriptions(columns, [j for j in annotations if j not in skipped], ids, "probe")
     values = columns.table.numbers(samples, ids)
     var.index = text_index(_fill_missing_ids(ids, values, source))
-    matrix = Matrix(values, text_frame([names[j] for j in samples]), var)
+    matrix = Matrix(values, _of_columns(columns, samples), var)
     return _without_summary_probes(matrix, source)
 
 
@@ -133,8 +151,8 @@ def _samples_in_rows(columns: Columns, rest: list[int], ids: list[str], hints: H
         columns.source.report("ids_as_predictor", column=names[first])
     values = columns.table.numbers(probes, ids).T
     keep = _data_rows(ids, values, columns.source)
-    var = text_frame([names[j] for j in probes])
-    return Matrix(values[keep], obs.loc[keep], var, "declared", delimiter=columns.table.delimiter)
+    var = _of_columns(columns, probes)
+    return Matrix(values[keep], obs.loc[keep], var, "rows", delimiter=columns.table.delimiter)
 
 
 def _descriptions(columns: Columns, chosen: list[int], ids: list[str], axis: str) -> pd.DataFrame:
@@ -142,6 +160,12 @@ def _descriptions(columns: Columns, chosen: list[int], ids: list[str], axis: str
     if chosen:
         columns.source.report("describing_columns", axis=axis, columns=examples(frame.columns, 8))
     return frame
+
+
+def _of_columns(columns: Columns, chosen: list[int]) -> pd.DataFrame:
+    """Return a row for each of the `chosen` columns, with what the rows of words say of it."""
+    cells = [(label, [row[j] for j in chosen]) for label, row in columns.word_rows.items()]
+    return text_frame([columns.names[j] for j in chosen], cells)
 
 
 def _fill_missing_ids(ids: list[str], values: np.ndarray, source: Source) -> list[str]:

@@ -56,7 +56,6 @@ def _meaning(labels: list[str], names: list[str], source: Source) -> dict[str, s
         if set(seen) <= set(numbered):
             meaning = {label: numbered[label] for label in seen}
     doubtful = meaning != in_turn or any(meaning[x] != x for x in set(seen) & set(names))
-    ", ".join(f"{label} is {name}" for label, name in meaning.items())
     source.report(
         "cls_labels",
         classes=meaning,

@@ -28,8 +28,8 @@ class Metadata:
     """A sample or probe table with every cell as text, before its id column is known.
 
     The columns `as_text` are never numbers. `platform` is the GPL accession of a GEO platform's
-    table. A table that is joined `by_position` has no ids. `must_agree` is None unless the table
-    may have several rows for a sample, and then names the columns in which those have to agree.
+    table. A table that is joined `by_position` has no ids. In the columns `listing`, such as an
+    SDRF's data files, the rows of one sample may differ, and are then all listed.
     """
 
     source: Source
@@ -38,13 +38,13 @@ class Metadata:
     as_text: Collection[str] = ()
     platform: str | None = None
     by_position: bool = False
-    must_agree: Collection[str] | None = None
+    listing: Collection[str] = ()
 
     @cached_property
     def id_columns(self) -> dict[int, list[str]]:
         """The columns that may hold the ids. Other columns of numbers would match by accident."""
         # An SDRF file names its data files last, and a platform its probes first.
-        most = None if self.must_agree is not None else 50 if self.platform is None else 1
+        most = None if self.listing else 50 if self.platform is None else 1
         return {
             j: cells.tolist()
             for j, (name, cells) in enumerate(self.cells.iloc[:, :most].items())
@@ -74,9 +74,9 @@ def read_sdrf(file: TextFile) -> Metadata:
         f"{name} {table.names[: j + 1].count(name)}" if name and name in table.names[:j] else name
         for j, name in enumerate(table.names)
     ]
-    traits = [name for name in names if re.match(r"(?i)(Characteristics|Factor ?Value) ?\[", name)]
+    others = [n for n in names if not re.match(r"(?i)(Characteristics|Factor ?Value|Unit) ?\[", n)]
     cells = read_cells(replace(table, names=names))
-    return Metadata(file.path, cells, table.delimiter, must_agree=traits)
+    return Metadata(file.path, cells, table.delimiter, listing=others)
 
 
 def from_frame(frame: pd.DataFrame, source: Source) -> Metadata:

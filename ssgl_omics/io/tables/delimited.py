@@ -16,6 +16,8 @@ from ssgl_omics.io.tables.layout import TextTable
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text, text_frame
 
+_WIDEST = 25_000
+
 
 @dataclass
 class Cells:
@@ -39,9 +41,11 @@ class Cells:
         return [cell_text(cell) for cell in self.body[j].tolist()]
 
     def is_text(self, j: int) -> bool:
-        """Whether most filled cells are something other than numbers."""
+        """Whether most filled cells are something other than numbers, or the column has classes."""
         filled = [cell for cell in self.text(j) if not numerals.is_gap(cell)]
-        return 2 * sum(map(numerals.is_number, filled)) < len(filled)
+        return 2 * sum(map(numerals.is_number, filled)) < len(filled) or numerals.are_classes(
+            filled
+        )
 
     def frame(self, ids: Iterable[str], columns: Iterable[int]) -> pd.DataFrame:
         """Return the `columns` as a table of text, whose rows are called `ids`."""
@@ -50,10 +54,9 @@ class Cells:
     def numbers(self, columns: Sequence[int], row_names: Sequence[str]) -> np.ndarray:
         """Return a (columns, rows) array. A cell that is no number and no gap is an error."""
         values, unparsed = np.full((len(columns), len(self.body)), np.nan), set(self.unparsed)
-        arrays = [column.to_numpy() for _, column in self.body.items()]
-        for i, j in enumerate(columns):
-            if j not in unparsed:
-                values[i] = arrays[j]
+        parsed = np.flatnonzero([j not in unparsed for j in columns])
+        for part in np.array_split(parsed, 8):  # All at once would be a second copy of the table.
+            values[part] = self.body.take(np.take(columns, part), axis=1).to_numpy(float).T
         late = {i: j for i, j in enumerate(columns) if j in unparsed}
         for i, j in late.items():
             self.mark = self.mark or self._late_mark(late.values(), values)
@@ -104,20 +107,42 @@ def parse(table: TextTable, text_columns: Collection[int]) -> Cells:
         mark = "," if numerals.find_mark(sample, ";", table.source) == "," else None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # `numbers` names the cell.
-        body = pd.read_csv(
-            _Reader(table.full_rows(), width, table.source),
-            sep=table.delimiter,
-            header=None,
-            names=range(width),
-            dtype=dict.fromkeys(text_columns, object),
-            keep_default_na=False,
-            na_values=dict.fromkeys(others, numerals.MISSING),
-            decimal=mark or ".",
-            skipinitialspace=True,
-        )
-    if body.empty:
+        parts = [
+            pd.read_csv(
+                _Reader(texts, len(columns), table.source),
+                sep=table.delimiter,
+                header=None,
+                names=range(len(columns)),
+                # A list of gaps for each column would cost kilobytes. Converted cells have none.
+                converters={j - columns.start: str for j in text_columns if j in columns},
+                keep_default_na=False,
+                na_values=numerals.MISSING,
+                decimal=mark or ".",
+                skipinitialspace=True,
+            ).copy()  # A copy holds its columns in a few arrays, and not in one each.
+            for columns, texts in _strips(table)
+        ]
+    if parts[0].empty:
         raise InputError(f"{table.source} has a header but no rows. Check the file.")
+    body = pd.concat(parts, axis=1, ignore_index=True) if parts[1:] else parts[0]
     return Cells(table.source, table.delimiter, table.names, body, mark)
+
+
+def _strips(table: TextTable) -> list[tuple[range, Iterator[str]]]:
+    """Cut a very wide table into strips of columns, since pandas needs 2 kB to parse each."""
+    width, mark, n = len(table.names), table.delimiter, len(table.names) // _WIDEST + 1
+    if n == 1:
+        return [(range(width), table.full_rows())]
+    strips: dict[range, list[str]] = {
+        range(k * width // n, (k + 1) * width // n): [] for k in range(n)
+    }
+    for count, text in enumerate(table.full_rows(), 1):
+        limits.check_values(count * width, table.source)
+        cells = rows.split(text, mark)
+        for columns, texts in strips.items():
+            part = cells[columns.start : columns.stop]
+            texts.append(rows.joined(part, mark) if '"' in text else mark.join(part))
+    return [(columns, iter(texts)) for columns, texts in strips.items()]
 
 
 def read_cells(table: TextTable) -> pd.DataFrame:

@@ -29,6 +29,7 @@ def sheet_lines(path: Source, sheet: str | int | None) -> list[str]:
                 cells = list(_cells(chosen))
                 _check_formulas(zipfile.ZipFile(stream), chosen, path)
     width = max(map(len, cells), default=0)
+    limits.check_values(width * len(cells), path)
     return [rows.joined(row + [""] * (width - len(row))) if row else "" for row in cells]
 
 
@@ -64,7 +65,9 @@ def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
 
 
 def _cells(sheet: Any) -> Iterator[list[str]]:
-    for row in sheet.iter_rows():
+    # A row's number may be anything, and openpyxl makes up all the rows before it.
+    for number, row in enumerate(sheet.iter_rows()):
+        limits.check_blank_lines(number, "The sheet")
         cells = [_shown(cell) for cell in row]
         while cells and not cells[-1]:
             cells.pop()

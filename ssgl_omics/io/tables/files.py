@@ -40,7 +40,12 @@ _NOT_TEXT = {
     rb"version https://git-lfs": "a Git LFS pointer, not the data. Run 'git lfs pull'",
 }
 _WEB_PAGE = re.compile(r"(?is)\s*(<\?xml[^>]*>\s*|<!--.*?-->\s*)*<(!doctype html|html|head|body)\b")
+_FILLED = re.compile(r'[^\s,;"]')
 _PIECE = 1 << 18
+
+
+class WebPage(InputError):
+    """A file is the page that a server showed in its place."""
 
 
 @contextmanager
@@ -182,10 +187,10 @@ class _Recoded(io.RawIOBase):
             if re.match(signature, start):
                 raise InputError(f"{path} is {what}.")
         self._stream, self._path, self._decoder = stream, path, Decoder(start, path)
-        self._size = self._line_length = 0
+        self._size = self._line_length = self._n_blank = 0
         text = self._decoded(start + stream.read(_PIECE))
         if _WEB_PAGE.match(text[:1024]):
-            raise InputError(
+            raise WebPage(
                 f"{path} is a web page, not data: its download probably failed. Download it again."
             )
         self._pending = memoryview(text.encode())
@@ -210,4 +215,8 @@ class _Recoded(io.RawIOBase):
                 f"{self._path} has a line longer than the limit of {limits.LINE_LENGTH:,} "
                 "characters. Check that it is the right file."
             )
-        return self._decoder.decode(piece, final=len(piece) < _PIECE)
+        text = self._decoder.decode(piece, final=len(piece) < _PIECE)
+        n_lines = 0 if _FILLED.search(text) else max(text.count("\n"), text.count("\r"))
+        self._n_blank = n_lines and self._n_blank + n_lines
+        limits.check_blank_lines(self._n_blank, self._path)
+        return text

@@ -6,10 +6,12 @@ from pathlib import Path
 
 _DEEPEST = 3
 _TABLE = re.compile(
-    r"(?i)[^.]+|.*[._](sf|tsv|csv|txt|tab|results|counts?|htseq|out|quant)(\.(gz|bz2|xz|zip))?"
+    # Bootstraps are resamplings of one library, and no samples.
+    r"(?i)(?!bs_abundance|.*bootstrap)"
+    r"([^.]+|.*[._](sf|tsv|csv|txt|tab|results|counts?|htseq|out|quant)(\.(gz|bz2|xz|zip))?)"
 )
 # Aligners leave these folders beside their counts, and GDC beside its downloads.
-_BY_PRODUCTS = ("aux_info", "libParams", "logs", "__MACOSX")
+_BY_PRODUCTS = ("aux_info", "libParams", "logs", "bootstrap", "bootstraps", "__MACOSX")
 
 
 def tables_in(folder: Path, depth: int = _DEEPEST) -> list[Path]:

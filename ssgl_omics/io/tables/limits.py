@@ -7,6 +7,7 @@ COLUMNS = 2_000_000
 BYTES = 20_000_000_000
 WORKBOOK_BYTES = 2_000_000_000
 LINE_LENGTH = 100_000_000
+BLANK_LINES = 2_000_000  # in a row. A spreadsheet may end a file with a million.
 
 
 def check_values(count: float, source: object) -> None:
@@ -14,6 +15,13 @@ def check_values(count: float, source: object) -> None:
         raise InputError(
             f"{source} holds about {count:,.0f} values, above the limit of {VALUES:,}. Keep "
             "fewer probes or samples, or store a matrix of mostly zeros as sparse h5ad."
+        )
+
+
+def check_blank_lines(count: int, source: object) -> None:
+    if count > BLANK_LINES:
+        raise InputError(
+            f"{source} exceeds the limit of {BLANK_LINES:,} empty lines in a row. Remove them."
         )
 
 

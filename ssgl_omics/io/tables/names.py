@@ -22,7 +22,9 @@ _SYMBOL_COLUMNS = (
     "gene",
     "genes",
 )
-_ID_COLUMN = re.compile(r"(entrez|ncbi|ensembl|uniprot(kb)?|mgi|rgd|sgd)(gene)?(ids?)?|geneids?")
+_ID_COLUMN = re.compile(
+    r"(entrez|ncbi|ensembl|uniprot(kb)?|mgi|rgd|sgd)(gene)?(ids?)?|gene(stable)?ids?"
+)
 _SUFFIX = r"(ids?|names?|no|nr|number|code|barcode|accession|identifier)?"
 _SAMPLE = (
     rf"(samples?|subject|patient|participant|individual|specimen|animal|donor|cell){_SUFFIX}"
@@ -30,7 +32,7 @@ _SAMPLE = (
 )
 _PROBE = (
     rf"(probes?|probeset|genes?|feature|transcript|reporter|tracking|ensembl(gene)?){_SUFFIX}"
-    r"|(gene|hugo)?symbol|idref|targetid"
+    r"|(gene|hugo)?symbol|idref|targetid|targetname|detector(name)?"
 )
 _KINDS = {
     "sample": _SAMPLE,
@@ -43,6 +45,7 @@ _KINDS = {
         r"|(start|end|stop)(position)?)|gc(content)?|gweight|taxid"
         r"|basemean|aveexpr|log2?f(c|oldchange)|lfcse|(adj)?pval(ue)?|padj|qvalue|fdr"
     ),
+    "place": r"(well|plate)(id|name|no|number|pos(ition)?)?|pos(ition)?",
     "unit": r"(?:num)?(?:count|read|signal|intensit(?:y|ie)|abundance|[fr]pkm|[tc]pm|ibaq)s?",
 }
 # HTSeq and STAR count the reads that belong to no gene in such rows.

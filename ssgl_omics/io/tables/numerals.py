@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
 
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.placeholders import is_placeholder
@@ -15,6 +16,7 @@ _MISSING_NUMBER = frozenset(
     | {"none", "-", "\N{EN DASH}"}
     | {"#div/0!", "#value!", "#num!", "#ref!", "#name?", "#null!"}
 )
+_NO_READING = re.compile(r"(?i)[<>].*|n\.?[dc]\.?|[blu]?lo[dq]|bdl|fail.*|error|(un|not )detect.*")
 _NUMBER = {
     mark: re.compile(
         rf"[+-]?(([1-9]\d{{0,2}}([{other} ']\d{{3}})+|\d+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?"
@@ -33,6 +35,26 @@ def is_number(cell: str) -> bool:
     """Whether a trimmed cell is a number under either decimal mark."""
     cell = _plain(cell)
     return bool(_NUMBER["."].fullmatch(cell) or _NUMBER[","].fullmatch(cell))
+
+
+def is_measured(cell: str) -> bool:
+    """Whether a cell is a number, or says that a measurement was out of range or failed."""
+    return is_number(cell) or bool(_NO_READING.fullmatch(cell))
+
+
+def are_classes(cells: Sequence[str]) -> bool:
+    """Whether the cells are words among a few recurring digits, as the stages 1, 2, 3 and 4S are.
+
+    One word alone is likelier a slip of the hand.
+    """
+    counts = Counter(cells)
+    words = [cell for cell in counts if not cell.isdecimal() and not is_gap(cell)]
+    n_codes = sum(map(str.isdecimal, counts))
+    return (
+        n_codes <= min(25, (len(cells) - 6) / 2)
+        and sum(counts[word] for word in words) > (n_codes > 1)
+        and not any(map(is_measured, words))
+    )
 
 
 def number(cell: str, mark: str) -> float | None:

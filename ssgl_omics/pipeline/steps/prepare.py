@@ -4,19 +4,19 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 from anndata import AnnData
 
 import ssgl_omics as so
-from ssgl_omics.errors import InputError, did_you_mean
-from ssgl_omics.io.expression.values import probe_values
+from ssgl_omics.errors import InputError
 from ssgl_omics.pipeline.downloads import geo_files
 from ssgl_omics.pipeline.job import logger
 from ssgl_omics.pipeline.steps import states
 from ssgl_omics.pp.survey import Survey
 from ssgl_omics.settings import DEFAULTS
 
-_READING_KEYS = "orientation sheet layer use_samples id_column gene_column value_column".split()
+_READING_KEYS = (
+    "orientation sheet layer use_samples id_column gene_column value_column sample_columns".split()
+)
 _INHERITED_KEYS = ("cache", "geo_url")  # The other keys describe the files of one cohort.
 
 
@@ -27,8 +27,6 @@ def loaded(settings: Mapping[str, Any], responses: list[str]) -> AnnData:
     adata = so.read(expression, samples=samples, probes=probes, response=responses, **how)
     adata.uns.pop(states.NOTES, None)  # The input may be the result of an earlier run.
     adata.uns[states.WORKFLOW] = {"downloads": downloads}
-    if names := settings["sample_columns"]:
-        adata = _moved_to_samples(adata, np.atleast_1d(names).tolist())
     logger.info("Read %d samples and %d probes.", *adata.shape)
     wanted = settings["subset"] or {}
     # What the transform and the check write can only be asked for after them.
@@ -80,21 +78,3 @@ def filtered(settings: Mapping[str, Any], adata: AnnData) -> AnnData:
     )
     logger.info("Kept %d of %d probes.", adata.var["ssgl_keep"].sum(), adata.n_vars)
     return adata
-
-
-def _moved_to_samples(adata: AnnData, names: list[str]) -> AnnData:
-    """Turn the variables `names`, which were read as probes, into columns of the samples."""
-    spelling = {name.casefold(): name for name in adata.var_names}
-    columns = {column.casefold() for column in adata.obs.columns}
-    moved = []
-    for name in names:
-        if name in adata.var_names or name.casefold() in spelling:
-            moved.append(name if name in adata.var_names else spelling[name.casefold()])
-        elif name.replace("/", "_").casefold() not in columns:
-            hint = did_you_mean(name, [*adata.var_names, *adata.obs])
-            raise InputError(f"sample_columns names {name!r}, which is not in the data.{hint}")
-    if len(set(moved)) == adata.n_vars:
-        raise InputError("sample_columns names every variable. Leave the probes out of it.")
-    for name, values in probe_values(adata, list(dict.fromkeys(moved)), None).items():
-        adata.obs[str(name).replace("/", "_")] = values.to_numpy()
-    return adata[:, ~adata.var_names.isin(moved)].copy()

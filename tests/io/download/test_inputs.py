@@ -109,6 +109,26 @@ def test_missing_counts_are_explained(server, changes, message):
         fetch_inputs("GSE7")
 
 
+def test_a_check_of_visitors_leads_to_the_exempt_address_or_to_the_browser(server):
+    page = b"<!doctype html><html><title>Checking your browser</title></html>"
+    server.files |= {COUNTS: page, GENES: page}
+    advice = "web page.*browser.*`expression`, with .*series_matrix.* as `samples`.*annot.*`probes`"
+    with pytest.raises(so.InputError, match=advice):
+        fetch_inputs("GSE7")
+    for link in COUNTS, GENES:
+        server.files[f"/download/?acc=GSE7&format=file&file={link.split('=')[-1]}"] = FILES[link]
+    assert list(read("GSE7")[0].var["Symbol"]) == ["TP53", "BRCA1"]
+
+
+def test_files_that_were_saved_by_hand_give_the_same(tmp_path):
+    paths = [tmp_path / name for name in "abc"]
+    for path, link in zip(paths, (COUNTS, MATRIX, GENES), strict=True):
+        path.write_bytes(FILES[link])
+    with pytest.warns(UserWarning, match="no row for 1 of 3"):  # It is of another platform.
+        adata = so.read(paths[0], samples=paths[1], probes=paths[2])
+    assert (adata.obs.loc["GSM1", "age"], adata.var.loc["672", "Symbol"]) == (31, "BRCA1")
+
+
 def test_own_probes_stop_the_platforms_download(server):
     server.files[MATRIX] = matrix("a_at|1|2|3")
     assert fetch_inputs("GSE7", probes="mine.tsv").probes == "mine.tsv"
