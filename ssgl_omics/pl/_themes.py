@@ -95,7 +95,7 @@ def theme_genes(
         pd.Index(table["term"]).get_indexer(dots["term"]),
         110 * dots["correlation"].abs() / (largest := dots["correlation"].abs().max()),
         np.where(dots["leading"], colours, "white"),
-        edgecolors=colours,
+        edgecolors=colours.tolist(),
         zorder=3,
     )
     axes.set_xticks(range(len(chosen)), map(shorten, chosen), rotation=90, parse_math=False)

@@ -68,9 +68,10 @@ def _check_themes(
         )
     again = fresh.associate(_expression(drawn, list(members), slope))
     trial.require_same(
-        *(one.sort_values("term").select_dtypes("number").to_numpy() for one in (found, again)),
-        problem="what associate returns depends on the earlier tests, or on chance",
-        fix=_KEEP_NOTHING,
+        found.sort_values("term").select_dtypes("number").to_numpy(),
+        again.sort_values("term").select_dtypes("number").to_numpy(),
+        "what associate returns depends on the earlier tests, or on chance",
+        _KEEP_NOTHING,
     )
     trial.saved_and_read(
         "the table of associate",

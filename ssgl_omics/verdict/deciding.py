@@ -155,8 +155,8 @@ def _of_one_model(adata: AnnData, key: str) -> Verdict:
         no_posterior=next((left_out[name] for name in samplers if name in left_out), ""),
         prediction=prediction,
         second_cohort=_second_cohort(result, words, findings) if result.validation else None,
-        themes=stored and themes_of(stored),
-        terms=stored and terms_of(stored, pathways=words.pathways),
+        themes=themes_of(stored) if stored else None,
+        terms=terms_of(stored, pathways=words.pathways) if stored else None,
         not_enriched=str(adata.uns.get("ssgl_workflow", {}).get("enrichment_skipped") or ""),
     )
 
