@@ -73,7 +73,7 @@ def test_warnings_and_answers_reach_the_terminal(run):
 def test_snakemake_sees_the_files_of_every_response(run, snakemake, pending):
     folder, config = run[0], ["--config", *KEYS, "response=genes.txt"]
     files = {str(file.relative_to(folder)) for file in folder.glob("results/study/*/*")}
-    assert len(files) == 2 * 15 + 2
+    assert len(files) == 2 * 16 + 2
     listed = snakemake(folder, "--summary", *config).stdout.splitlines()
     assert files <= {line.split("\t")[0] for line in listed if line.endswith("no update")}
     doomed = snakemake(folder, "--delete-all-output", "--dry-run", *config).stdout
