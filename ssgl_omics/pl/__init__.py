@@ -1,7 +1,16 @@
 """Plots of an analysis.
 
-Each function returns a matplotlib Figure that pyplot does not manage, so it needs no display.
-A notebook shows it as a cell's last value; ``figure.savefig("plot.pdf")`` writes it to a file.
+Every plot returns its matplotlib Figure, and takes `ax`, `show` and `save`.
+
+- `ax` draws the plot in your own axes. A plot of several panels takes a sequence with one for each
+  panel, or divides the space of a single one. Legends hang below the axes, so make room for them
+  with ``plt.subplots(layout="constrained")``.
+- `show` decides whether the plot appears. By default, a notebook shows each new figure once, also
+  in a loop, and a script opens no window. With ``show=False`` you can change the figure first.
+- `save` writes the figure to the file that you name, in the format of its ending. Missing folders
+  are made. Unlike scanpy, it adds no folder and no prefix to the name.
+
+pyplot does not know of a new figure, so call ``figure.savefig`` and not ``plt.savefig``.
 """
 
 from ssgl_omics.pl._classes import calibration, confusion, roc

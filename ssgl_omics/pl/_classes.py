@@ -8,15 +8,16 @@ import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
-from matplotlib.figure import Figure
 
 from ssgl_omics import get, results
 from ssgl_omics.inference.methods import method_named
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     check_family,
     held_out_score,
     vocabulary,
 )
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     FAINT,
     INK,
@@ -37,7 +38,14 @@ _SAMPLES_PER_BIN, _MOST_BINS = 20, 10
 
 
 @styled
-def roc(adata: AnnData, *, key: str = "ssgl") -> Figure:
+def roc(
+    adata: AnnData,
+    *,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the ROC curves of the held-out probabilities, pooled over the folds.
 
     It shows every method, and the covariates alone if there are any.
@@ -48,10 +56,17 @@ def roc(adata: AnnData, *, key: str = "ssgl") -> Figure:
         The data, after `tl.compare` on two classes.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     words, table = _held_out(adata, key)
     best = best_row(get.comparison(adata, key=key))["method"]
@@ -61,8 +76,8 @@ def roc(adata: AnnData, *, key: str = "ssgl") -> Figure:
 
 def draw_roc(
     words: Vocabulary, table: pd.DataFrame, title: str, names: dict[str, str], *notes: str
-) -> Figure:
-    figure, axes = unit_square(title)
+) -> None:
+    axes = unit_square(title)
     entries: list[tuple[Any, str]] = []
     for method in table.columns.intersection(list(names)).drop("mean", errors="ignore"):
         false, true = _roc_points(table["observed"].to_numpy(), table[method].to_numpy())
@@ -79,12 +94,18 @@ def draw_roc(
         *notes,
     )
     axes.set(xlabel="False positive rate", ylabel=f"True positive rate ({positive})")
-    legend(figure, entries, ncols=2)
-    return figure
+    legend(entries, ncols=2)
 
 
 @styled
-def calibration(adata: AnnData, *, key: str = "ssgl") -> Figure:
+def calibration(
+    adata: AnnData,
+    *,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the observed share of the positive class against its held-out probability.
 
     Samples are binned by quantiles of the probability, about twenty to a bin, in two to ten bins.
@@ -96,10 +117,17 @@ def calibration(adata: AnnData, *, key: str = "ssgl") -> Figure:
         The data, after `tl.compare` on two classes.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     words, table = _held_out(adata, key)
     return draw_calibration(words, table, "Held-out calibration", words.names)
@@ -107,8 +135,8 @@ def calibration(adata: AnnData, *, key: str = "ssgl") -> Figure:
 
 def draw_calibration(
     words: Vocabulary, table: pd.DataFrame, title: str, names: dict[str, str]
-) -> Figure:
-    figure, axes = unit_square(title)
+) -> None:
+    axes = unit_square(title)
     n_bins = int(np.clip(len(table) // _SAMPLES_PER_BIN, 2, _MOST_BINS))
     entries: list[tuple[Any, str]] = []
     methods = table.columns.intersection(list(names)).drop(["covariates", "mean"], errors="ignore")
@@ -123,8 +151,7 @@ def draw_calibration(
     positive = shorten(words.classes[1], 16)
     subtitle(axes, "Samples binned by prediction, with 95% intervals")
     axes.set(xlabel=f"Predicted probability of {positive}", ylabel=f"Observed share of {positive}")
-    legend(figure, entries, ncols=2)
-    return figure
+    legend(entries, ncols=2)
 
 
 def _held_out(adata: AnnData, key: str) -> tuple[Vocabulary, pd.DataFrame]:
@@ -133,11 +160,11 @@ def _held_out(adata: AnnData, key: str) -> tuple[Vocabulary, pd.DataFrame]:
     return words, get.held_out(adata, key=key)
 
 
-def unit_square(title: str) -> tuple[Figure, Axes]:
-    figure, axes = panel(title, (4.6, 4.4))
+def unit_square(title: str) -> Axes:
+    axes = panel(title, (4.6, 4.4))
     axes.plot([0, 1], [0, 1], color=FAINT, ls="--", lw=0.9, zorder=0)
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
-    return figure, axes
+    return axes
 
 
 def _roc_points(positive: np.ndarray, score: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -155,7 +182,15 @@ def _wilson(share: pd.Series, n: pd.Series) -> tuple[pd.Series, pd.Series]:
 
 
 @styled
-def confusion(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+def confusion(
+    adata: AnnData,
+    *,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the held-out samples by observed and predicted class.
 
     Each cell is shaded by its share of the row.
@@ -168,10 +203,17 @@ def confusion(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Fig
         The method to show, as `get.comparison` names it.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     held_out, own = HeldOutClasses(adata, key), method_named(method)
     for class_key in results.keys_of(adata, key):
@@ -180,7 +222,7 @@ def confusion(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Fig
     longest = max(map(len, names))
     side = max(3.0, 1.2 + 0.3 * len(names)) + 0.05 * longest
     title = f"{own.label}: {np.trace(counts):,} of {counts.sum():,} right"
-    figure, axes = panel(title, (side + 0.5, side))
+    axes = panel(title, (side + 0.5, side))
     shares = counts / counts.sum(axis=1, keepdims=True)
     colours = LinearSegmentedColormap.from_list("share", ["#F6F8FA", own.colour])
     axes.pcolormesh(shares, cmap=colours, vmin=0, vmax=1, edgecolors="white")
@@ -196,6 +238,6 @@ def confusion(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Fig
     )
     axes.set_xticks(middles, names, parse_math=False, **slant)
     axes.set_yticks(middles, names, parse_math=False)
-    axes.set(xlabel="Predicted, when held out", ylabel="Observed", ylim=(len(names), 0))
-    axes.spines[:].set_visible(False)
-    return figure
+    axes.set(
+        xlabel="Predicted, when held out", ylabel="Observed", ylim=(len(names), 0), frame_on=False
+    )

@@ -7,17 +7,18 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ssgl_omics import get, results
 from ssgl_omics.inference.methods import SUPPORTING, Gives, method_named
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     nothing_selected,
     pick,
     vocabulary,
 )
+from ssgl_omics.pl._output import Where, drawing
 from ssgl_omics.pl._style import (
     FAINT,
     MUTED,
@@ -45,7 +46,10 @@ def effects(
     probes: str | Sequence[str] | None = None,
     method: str = "ssgl",
     key: str = "ssgl",
-) -> Figure:
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot each selected probe's fitted curve over its partial residuals, the core first.
 
     Where `tl.debias` ran, the de-biased curve is dashed inside its pointwise band. The fitted
@@ -63,10 +67,17 @@ def effects(
         The method to show, as `get.comparison` names it.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     words, result = vocabulary(adata, key, method), results.load(adata, key)
     selected, sampled = result.drawn(method), Gives.PROBABILITIES in method_named(method).gives
@@ -80,7 +91,7 @@ def effects(
     curves = [get.curve(adata, probe, points=100, method=method, key=key) for probe in shown]
     banded = "lower" in curves[0]
     top = 0.3 if not banded else 0.6 if len(shown) > 1 else 0.75
-    figure, panels = grid(len(shown), top=top)
+    panels = grid(len(shown), top=top)
     heights = []
     for axes, probe, curve in zip(panels, shown, curves, strict=True):
         points = get.partial_residuals(adata, probe, method=method, key=key)
@@ -96,15 +107,21 @@ def effects(
     low, high = np.concatenate(heights).min(), np.concatenate(heights).max()
     for axes in panels:
         axes.set_ylim(low - 0.08 * (high - low), high + 0.08 * (high - low))
-        if not axes.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+        if axes.get_position().x0 > panels[0].get_position().x0:
             axes.set_yticks([])
+    width, height = drawing.figure.get_size_inches()
+    across, up = (
+        "Expression of the gene",
+        f"Effect on {shorten(words.scale, 24 if height < 4 else 44)}",
+    )
+    if drawing.given:  # The user's figure may hold other plots.
+        panels[-1].set_xlabel(across)
+        panels[0].set_ylabel(up)
+    else:
+        drawing.figure.supxlabel(across, fontsize=9, y=0.08 / height)
+        drawing.figure.supylabel(up, fontsize=9, x=0.08 / width)
     if banded:
-        _explain_band(figure, result, colour_of(method), sampled, len(shown) > 1)
-    width, height = figure.get_size_inches()
-    scale = shorten(words.scale, 24 if height < 4 else 44)
-    figure.supxlabel("Expression of the gene", fontsize=9, y=0.08 / height)
-    figure.supylabel(f"Effect on {scale}", fontsize=9, x=0.08 / width)
-    return figure
+        _explain_band(result, colour_of(method), sampled, len(shown) > 1 and not drawing.given)
 
 
 def _remarks(result: results.Result, method: str, sampled: bool) -> dict[str, str]:
@@ -135,16 +152,13 @@ def _draw_curve(axes: Axes, curve: pd.DataFrame, colour: str, sampled: bool) -> 
     axes.axhline(0, color=FAINT, linewidth=0.7, zorder=0)
 
 
-def _explain_band(
-    figure: Figure, result: results.Result, colour: str, sampled: bool, wide: bool
-) -> None:
+def _explain_band(result: results.Result, colour: str, sampled: bool, wide: bool) -> None:
     source = result.posterior if sampled else result.inference
     assert source
     level = f"{100 * source.level:g}%"
     line = Line2D([], [], color=colour, linewidth=2)
-    entries: list[tuple[Any, str]]
     if sampled:
-        entries = [
+        entries: list[tuple[Any, str]] = [
             (line, "The curve, if the gene acts"),
             (Patch(facecolor=colour, **_BAND), f"{level} credible band"),
         ]
@@ -154,4 +168,4 @@ def _explain_band(
             (line, "Fitted curve (shrunken)"),
             (band, f"De-biased curve with its {level} pointwise band"),
         ]
-    legend(figure, entries, loc="upper center", ncols=2 if wide else 1)
+    legend(entries, loc="upper center", ncols=2 if wide else 1)

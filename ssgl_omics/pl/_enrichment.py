@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ssgl_omics import results
 from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import Gives
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import check_count, nothing_selected
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     INK,
     MUTED,
@@ -34,8 +35,15 @@ _LARGEST_DOT = 130
 
 @styled
 def enrichment(
-    adata: AnnData, *, n_terms: int = 12, method: str = "ssgl", key: str = "ssgl"
-) -> Figure:
+    adata: AnnData,
+    *,
+    n_terms: int = 12,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the terms of lowest FDR, and say how many genes the annotations cover.
 
     A dot's area is the number of tested genes in the term. It is hollow unless the FDR is below
@@ -52,10 +60,17 @@ def enrichment(
         list that the report draws, which is your own if you gave `tl.enrich` one.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     check_count("n_terms", n_terms)
     stored = results.load_enrichment(adata, key)
@@ -76,10 +91,18 @@ def enrichment(
     if not tested.enriched:
         title = f"{label}: no {noun} is enriched{among}"
 
-    figure, axes = panel(title, (9.2, max(2.4, 1.3 + 0.27 * len(terms))))
+    axes = panel(title, (9.2, max(2.4, 1.3 + 0.27 * len(terms))))
     _draw_terms(axes, terms, colour_of(owner.name) if owner else INK)
-    figure.supxlabel(coverage, fontsize=8, color=MUTED)
-    return figure
+    axes.annotate(
+        coverage,
+        (0.5, 0),
+        (0, -12),
+        axes.xaxis.label,
+        "offset points",
+        ha="center",
+        size=8,
+        color=MUTED,
+    )
 
 
 def _draw_terms(axes: Axes, terms: pd.DataFrame, colour: str) -> None:

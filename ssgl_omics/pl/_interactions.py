@@ -5,23 +5,26 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 from anndata import AnnData
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from scipy.spatial import KDTree
 
 from ssgl_omics import get, results
 from ssgl_omics.io.annotations.genes import gene_names
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     nothing_selected,
     pick,
     vocabulary,
 )
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     INK,
     MUTED,
+    TICKS,
     colour_of,
     dots,
     grid,
+    legend,
     message,
     name_rows,
     panel,
@@ -46,7 +49,10 @@ def surfaces(
     total: bool = False,
     method: str = "ssgl",
     key: str = "ssgl",
-) -> Figure:
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot what each selected pair adds to its two genes' own curves, the strongest first.
 
     The panels share their colour scale, and are blank far from every sample.
@@ -63,10 +69,17 @@ def surfaces(
         The method to show, as `get.comparison` names it.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     selected = _selected_pairs(adata, method, key)
     if selected.empty:
@@ -78,8 +91,9 @@ def surfaces(
     levels = MaxNLocator(14, symmetric=True).tick_values(-reach, reach)
     labels = _member_labels(adata, [probe for table in tables for probe in table.attrs["probes"]])
 
-    figure, panels = grid(len(shown), size=(1.45, 1.35), gaps=(0.7, 0.8), right=1.15)
-    for axes, table, height in zip(panels, tables, heights, strict=True):
+    panels = grid(len(shown), size=(1.45, 1.35), gaps=(0.7, 0.8), right=1.15)
+    norms = selected.set_index("probe").loc[shown, "norm"]
+    for axes, table, height, norm in zip(panels, tables, heights, norms, strict=True):
         x, y = (table[name].to_numpy().reshape(height.shape) for name in "xy")
         colours = axes.contourf(x, y, height, levels, cmap="RdBu_r")
         samples = np.array(table.attrs["samples"])
@@ -87,20 +101,25 @@ def surfaces(
         axes.plot(*samples.T, markersize=1.8, alpha=min(0.5, 7 / len(samples) ** 0.5), **style)
         first, second = (shorten(labels[probe], 21) for probe in table.attrs["probes"])
         axes.set(xlabel=first, ylabel=second)
-    for axes, norm in zip(panels, selected.set_index("probe").loc[shown, "norm"], strict=True):
         axes.set_title(f"Effect size {number(norm)}", fontsize=9, y=1, pad=4)
-    box, (width, _) = panels[0].get_position(), figure.get_size_inches()
-    bar = figure.add_axes((1 - 0.95 / width, box.y0, 0.12 / width, box.height))
+    bar = max(panels, key=lambda axes: axes.get_position().x1).inset_axes((1.1, 0, 0.07, 1))
     scale = shorten(vocabulary(adata, key).scale, 22)
     label = f"{'Joint' if total else 'Added'} effect on\n{scale}"
-    figure.colorbar(
+    bar.figure.colorbar(
         colours, cax=bar, label=label, ticks=MaxNLocator(4, symmetric=True), format="%g"
-    )
-    return figure
+    ).ax.tick_params(**TICKS)
 
 
 @styled
-def pairs(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+def pairs(
+    adata: AnnData,
+    *,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot a map of which genes interact, for the 30 strongest pairs.
 
     A dot's area is the effect size. The diagonal shows which of these genes also have a selected
@@ -114,10 +133,17 @@ def pairs(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
         The method to show, as `get.comparison` names it.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     every = _selected_pairs(adata, method, key)
     if every.empty:
@@ -130,7 +156,7 @@ def pairs(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
 
     side = max(4.2, 1.9 + 0.22 * len(place))
     rest = f" ({len(shown)} strongest of {len(every):,})" if len(shown) < len(every) else ""
-    figure, axes = panel(titled(method, f"selected pairs{rest}"), (side + 0.4, side))
+    axes = panel(titled(method, f"selected pairs{rest}"), (side + 0.4, side))
     area = 170 / max([*shown["norm"], *own["norm"]])
     columns, rows = np.sort([[place[probe] for probe in members[p]] for p in shown["probe"]]).T
     axes.scatter(columns, rows, area * shown["norm"], colour_of(method), zorder=3, label="Pair")
@@ -142,8 +168,12 @@ def pairs(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
     axes.set_xticks(range(len(names)), names, rotation=90, parse_math=False)
     axes.set_xlim(-0.6, len(names) - 0.4)
     axes.grid(color="#E8EBEE", linewidth=0.7)
-    figure.legend(loc="outside lower center", ncols=2, title="Area: effect size", title_fontsize=8)
-    return figure
+    legend(
+        zip(*axes.get_legend_handles_labels(), strict=True),
+        ncols=2,
+        title="Area: effect size",
+        title_fontsize=8,
+    )
 
 
 def _selected_pairs(adata: AnnData, method: str, key: str) -> pd.DataFrame:
@@ -151,7 +181,7 @@ def _selected_pairs(adata: AnnData, method: str, key: str) -> pd.DataFrame:
     return selected.loc[selected["kind"] == "pair"]
 
 
-def _no_pair(adata: AnnData, method: str, key: str, title: str) -> Figure:
+def _no_pair(adata: AnnData, method: str, key: str, title: str) -> None:
     reason = say("phrases.no_pair", vocabulary(adata, key))
     if get.selected(adata, method=method, key=key).empty:
         reason = nothing_selected(adata, method, key)

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ssgl_omics import get, results
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     check_family,
     held_out_by,
@@ -15,6 +15,7 @@ from ssgl_omics.pl._arguments import (
     vocabulary,
     without_genes,
 )
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     MUTED,
     colour_of,
@@ -30,7 +31,15 @@ from ssgl_omics.verdict.vocabulary import Vocabulary
 
 
 @styled
-def predictions(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+def predictions(
+    adata: AnnData,
+    *,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot each sample's held-out prediction against its observed response.
 
     A prediction far outside the observed range is a triangle at the edge. Counts are on a square-
@@ -44,10 +53,17 @@ def predictions(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> F
         The method to show, as `get.comparison` names it.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     words = vocabulary(adata, key)
     check_family(words, "predictions", "observed values")
@@ -64,13 +80,13 @@ def predictions(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> F
 
 def draw_predictions(
     words: Vocabulary, table: pd.DataFrame, method: str, title: str, lines: list[str]
-) -> Figure:
+) -> None:
     observed, predicted = table["observed"], table[method]
     span = observed.max() - observed.min()
     shown = predicted.clip(observed.min() - span / 2, observed.max() + span / 2)
     inside = shown == predicted
 
-    figure, axes = panel(title)
+    axes = panel(title)
     style = dots(colour_of(method), len(table))
     axes.plot(observed[inside], predicted[inside], markersize=4, alpha=0.55, **style)
     for marker, beyond in (("^", predicted > shown), ("v", predicted < shown)):
@@ -85,7 +101,6 @@ def draw_predictions(
     subtitle(axes, *lines)
     response = shorten(words.response)
     axes.set(xlabel=f"Observed {response}", ylabel=f"Predicted {response}")
-    return figure
 
 
 def _root_axes(axes: Axes, top: float) -> None:

@@ -6,15 +6,17 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import level_name
 from ssgl_omics.findings import recorded
+from ssgl_omics.io.tables.files import File
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     FAINT,
     INK,
     MUTED,
+    TICKS,
     dots,
     legend,
     panel,
@@ -30,7 +32,14 @@ _MOST_NAMED, _MOST_CODES = 5, 12
 
 
 @styled
-def samples(adata: AnnData, *, color: str | None = None) -> Figure:
+def samples(
+    adata: AnnData,
+    *,
+    color: str | None = None,
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the samples on their first two principal components.
 
     The components are of the 2,000 most variable probes, standardized, and the axes say how much of
@@ -43,20 +52,27 @@ def samples(adata: AnnData, *, color: str | None = None) -> Figure:
         The data, after `pp.check_samples`.
     color : str, optional
         A sample column, probe or gene to colour the samples by, such as a batch.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     if not {*AXES, OUTLIER} <= set(adata.obs):
         raise InputError("The samples have not been checked. Run so.pp.check_samples first.")
     obs, n = adata.obs, adata.n_obs
     (x, y), first = obs[AXES].to_numpy().T, first_of(obs[GROUP])
     if color is None:
-        figure, axes = panel("The samples", (5.6, 4.2))
+        axes = panel("The samples", (5.6, 4.2))
         entries = [(axes.plot(x, y, ms=4, alpha=0.6, **dots(MUTED, n))[0], "Sample")]
     else:
-        figure, axes = panel(f"The samples, by {shorten(str(color))}", (4.6, 4.2))
+        axes = panel(f"The samples, by {shorten(str(color))}", (4.6, 4.2))
         entries = _coloured(axes, x, y, adata, color)
     if len(later := np.flatnonzero(first != np.arange(n))):
         ends = [
@@ -77,11 +93,9 @@ def samples(adata: AnnData, *, color: str | None = None) -> Figure:
     checks = recorded(adata).with_code("samples_checked")
     shares = checks[-1].fields.get("explained", []) if checks else []
     first_share, second_share = [f" ({share:.0%} of the variance)" for share in shares] or ["", ""]
-    axes.set_xlabel(f"Component 1{first_share}")
-    axes.set_ylabel(f"Component 2{second_share}")
+    axes.set(xlabel=f"Component 1{first_share}", ylabel=f"Component 2{second_share}")
     if entries[color is None :]:
-        legend(figure, entries, ncols=3 if max(len(name) for _, name in entries) > 12 else 4)
-    return figure
+        legend(entries, ncols=3 if max(len(name) for _, name in entries) > 12 else 4)
 
 
 def _coloured(
@@ -95,7 +109,7 @@ def _coloured(
     if values.dtype.kind in "iuf" and values.nunique() > _MOST_CODES:
         numbers = values.to_numpy(dtype=float, na_value=np.nan)
         points = axes.scatter(x, y, size**2, numbers, linewidths=0, rasterized=len(x) > 2000)
-        axes.figure.colorbar(points, ax=axes, shrink=0.7)
+        axes.figure.colorbar(points, ax=axes, shrink=0.7).ax.tick_params(**TICKS)
         levels = []
     else:
         commonest = values.value_counts().index[: len(_COLOURS) * len(_MARKERS)]

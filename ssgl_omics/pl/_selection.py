@@ -4,12 +4,13 @@ from typing import Any
 
 import pandas as pd
 from anndata import AnnData
-from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from ssgl_omics import get, results
 from ssgl_omics.inference.methods import CORE, SUPPORTING, Gives
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import check_count, nothing_selected
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     INK,
     MUTED,
@@ -34,7 +35,15 @@ _UNSELECTED = "not selected"
 
 
 @styled
-def probabilities(adata: AnnData, *, n_top: int = 15, key: str = "ssgl") -> Figure:
+def probabilities(
+    adata: AnnData,
+    *,
+    n_top: int = 15,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the posterior probabilities of the most probable groups, and of SSGL's core.
 
     The dark part of a bar is the probability of an effect that bends. Beside a bar stand the
@@ -48,10 +57,17 @@ def probabilities(adata: AnnData, *, n_top: int = 15, key: str = "ssgl") -> Figu
         The number of most probable groups to show, and the most to add from the core.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     check_count("n_top", n_top)
     table, result = get.probabilities(adata, key=key), results.load(adata, key)
@@ -62,7 +78,7 @@ def probabilities(adata: AnnData, *, n_top: int = 15, key: str = "ssgl") -> Figu
         drop=True
     )
 
-    figure, axes = panel(
+    axes = panel(
         titled(sampler.name, "probability of an effect of its own"), (7.2, 1.4 + 0.19 * len(rows))
     )
     entries: list[tuple[Any, str]] = [
@@ -83,8 +99,7 @@ def probabilities(adata: AnnData, *, n_top: int = 15, key: str = "ssgl") -> Figu
     axes.set(xlim=(-0.05, 1.08), xticks=[0, 0.25, 0.5, 0.75, 1], xlabel="Probability")
     if not table.attrs["converged"]:
         subtitle(axes, say("phrases.chains_disagree"))
-    legend(figure, entries, ncols=3)
-    return figure
+    legend(entries, ncols=3)
 
 
 def _shared_sets(sets: pd.DataFrame) -> pd.Series:
@@ -94,7 +109,15 @@ def _shared_sets(sets: pd.DataFrame) -> pd.Series:
 
 
 @styled
-def stability(adata: AnnData, *, n_top: int = 25, key: str = "ssgl") -> Figure:
+def stability(
+    adata: AnnData,
+    *,
+    n_top: int = 25,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot how often SSGL selected each probe, pair or pathway when refitted on subsamples.
 
     It shows the first selected groups, however rarely they came back, and the eight most frequent
@@ -108,10 +131,17 @@ def stability(adata: AnnData, *, n_top: int = 25, key: str = "ssgl") -> Figure:
         The number of selected groups to show.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     check_count("n_top", n_top)
     result = results.load(adata, key)
@@ -122,12 +152,13 @@ def stability(adata: AnnData, *, n_top: int = 25, key: str = "ssgl") -> Figure:
         return message(title, nothing_selected(adata, selector.name, key))
     own = table.loc[table["probe"].isin(selected["probe"].head(n_top))]
     others = table.loc[~table["selected"]].head(_N_OTHERS)
-    rows = pd.concat([own, others]).sort_values("stability", ascending=False, kind="stable")
-    rows = rows.reset_index(drop=True)
+    rows = pd.concat([own, others]).sort_values(
+        "stability", ascending=False, kind="stable", ignore_index=True
+    )
     if len(own) < len(selected):
         title += f" (the first {len(own):,} of {len(selected):,})"
 
-    figure, axes = panel(title, (7.2, 1.4 + 0.19 * len(rows)))
+    axes = panel(title, (7.2, 1.4 + 0.19 * len(rows)))
     entries = []
     tiers = rows["probe"].map(selected.set_index("probe")["tier"]).fillna(_UNSELECTED)
     for tier, colour in (
@@ -145,5 +176,4 @@ def stability(adata: AnnData, *, n_top: int = 25, key: str = "ssgl") -> Figure:
     subsamples = counted(result.resampled.n_subsamples, "subsample")
     axes.set(xlim=(0, 1.02), xlabel=f"Share of {subsamples} in which it was selected")
     axes.xaxis.set_major_formatter(PercentFormatter(1))
-    legend(figure, [*entries, (threshold, f"Stable from {STABLE:.0%}")], ncols=4)
-    return figure
+    legend([*entries, (threshold, f"Stable from {STABLE:.0%}")], ncols=4)

@@ -1,19 +1,24 @@
 """The look and the layouts that all plots share."""
 
-import io
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from math import ceil
+from threading import RLock
 from typing import Any, ParamSpec
 
 import matplotlib.style
+import numpy as np
+from matplotlib.artist import setp
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, ScalarFormatter
+from matplotlib.text import Text
+from matplotlib.ticker import ScalarFormatter
 
+from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import method_named
 from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
+from ssgl_omics.pl._output import Plot, drawing, placed, present, save_as
 
 INK, MUTED, FAINT = "#1F2933", "#66707A", "#C3C9D0"
 PANEL = (4.6, 3.9)
@@ -35,30 +40,35 @@ _STYLE = {
     "legend.frameon": False,
     "legend.fontsize": 8,
 }
+TICKS: dict[str, Any] = {"labelsize": 8, "color": MUTED, "labelcolor": INK, "length": 3}
+_ONE_AT_A_TIME = RLock()  # All threads share matplotlib's settings, and `drawing`.
 _MOST_VECTOR_POINTS = 2000
 P = ParamSpec("P")
 _LEFT, _BOTTOM = 0.7, 0.55
 
 
-class Plot(Figure):
-    """A figure that a notebook can show even before pyplot has set up its inline backend."""
+def styled(plot: Callable[P, None]) -> Callable[P, Figure]:
+    """Make a public plot of a function that draws, by acting on its `ax`, `show` and `save`.
 
-    def _repr_png_(self) -> bytes:
-        image = io.BytesIO()
-        self.savefig(image, format="png", dpi=110)
-        return image.getvalue()
-
-
-def styled(plot: Callable[P, Figure]) -> Callable[P, Figure]:
-    """Draw in the shared style, and leave the user's matplotlib settings alone."""
+    It draws in the shared style, leaves the user's matplotlib settings alone, and returns the
+    figure. The function only declares those three, so that `help` and editors show them.
+    """
+    plot.__annotations__["return"] = Figure
 
     @wraps(plot)
     def draw(*args: P.args, **kwargs: P.kwargs) -> Figure:
-        with matplotlib.style.context(_STYLE, after_reset=True):
-            figure = plot(*args, **kwargs)
-            # Ticks are made on saving, outside this context.
-            for axes in figure.axes:
-                axes.tick_params(labelsize=8, color=MUTED, labelcolor=INK, length=3)
+        with _ONE_AT_A_TIME:
+            drawing.given = [] if (ax := kwargs.get("ax")) is None else list(np.ravel(ax))
+            if ax is not None and {isinstance(axes, Axes) for axes in drawing.given} != {True}:
+                raise InputError(
+                    f"ax must be matplotlib axes or a sequence of them, not {ax!r}. "
+                    "Make them with figure, ax = plt.subplots()."
+                )
+            with matplotlib.style.context(_STYLE, after_reset=True):
+                plot(*args, **kwargs)
+            if kwargs.get("save") not in (None, False):
+                save_as(drawing.figure, kwargs["save"])
+            present(figure := drawing.figure, kwargs.get("show"))
         return figure
 
     return draw
@@ -72,20 +82,28 @@ def titled(method: str, title: str) -> str:
     return f"{method_named(method).label}: {title}"
 
 
-def panel(title: str, size: tuple[float, float] = PANEL) -> tuple[Figure, Axes]:
-    figure = Plot(figsize=size, layout="constrained")
-    axes = figure.add_subplot()
+def prepared(panels: Iterable[Axes]) -> list[Axes]:
+    """Return the axes to draw in, given the panels of a new figure."""
+    for axes in (chosen := placed(list(panels))):
+        # Ticks are made on saving, and the user's axes were made before, both outside the style.
+        axes.tick_params(**TICKS)
+        setp(axes.findobj(Text) if drawing.given else [], parse_math=False)
+    drawing.figure = chosen[0].figure.figure  # The axes may lie in a subfigure.
+    return chosen
+
+
+def panel(title: str, size: tuple[float, float] = PANEL) -> Axes:
+    (axes,) = prepared([Plot(figsize=size, layout="constrained").add_subplot()])
     axes.set_title(title)
-    return figure, axes
+    return axes
 
 
-def message(title: str, text: str) -> Figure:
-    """Return a figure that holds only `text`, which says why there is nothing to draw."""
+def message(title: str, text: str) -> None:
+    """Draw only `text`, which says why there is nothing to draw."""
     lines = textwrap.wrap(text, 62)
-    figure, axes = panel(title, (PANEL[0], 0.7 + 0.2 * len(lines)))
+    axes = panel(title, (PANEL[0], 0.7 + 0.2 * len(lines)))
     axes.set_axis_off()
     axes.text(0, 0.95, "\n".join(lines), va="top", linespacing=1.4, transform=axes.transAxes)
-    return figure
 
 
 def subtitle(axes: Axes, *sentences: str) -> None:
@@ -98,11 +116,16 @@ def subtitle(axes: Axes, *sentences: str) -> None:
     axes.text(0, 1.02, text, fontsize=8, va="bottom", color=MUTED, transform=axes.transAxes)
 
 
-def legend(figure: Figure, entries: Sequence[tuple[Any, str]], **options: Any) -> None:
+def legend(entries: Iterable[tuple[Any, str]], **options: Any) -> None:
     """Add a legend below the plot, from pairs of an artist and its name."""
     handles, names = zip(*entries, strict=True)
+    owner, options = drawing.figure, {"loc": "outside lower center", **options}
+    if drawing.given:  # The user's figure may hold other plots, so the legend hangs from the axes.
+        owner = drawing.given[-1]
+        points = (owner.bbox.y0 - owner.get_tightbbox().y0) * 72 / drawing.figure.dpi
+        options |= {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": points / 8}
     # The names are set afterwards, since matplotlib drops those that start with an underscore.
-    box = figure.legend(handles, ["-"] * len(names), **{"loc": "outside lower center", **options})
+    box = owner.legend(handles, ["-"] * len(names), **options)
     for text, name in zip(box.get_texts(), names, strict=True):
         text.set_text(name)
 
@@ -144,8 +167,8 @@ def grid(
     gaps: tuple[float, float] = (0.2, 0.55),
     top: float = 0.3,
     right: float = 0.1,
-) -> tuple[Figure, list[Axes]]:
-    """Return a figure and its `n` small panels. All lengths are in inches.
+) -> list[Axes]:
+    """Return `n` small panels. All lengths are in inches.
 
     The margins are fixed, because an automatic layout of a hundred panels takes many seconds.
     """
@@ -165,8 +188,7 @@ def grid(
         wspace=gaps[0] / across,
         hspace=gaps[1] / down,
     )
-    panels = [figure.add_subplot(cells[divmod(index, columns)]) for index in range(n)]
+    panels = prepared(figure.add_subplot(cells[divmod(index, columns)]) for index in range(n))
     for axes in panels:
-        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-        axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
-    return figure, panels
+        axes.locator_params(nbins=5, steps=[1, 2, 5, 10])
+    return panels

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import SubplotParams
 from matplotlib.ticker import MaxNLocator
 
 from ssgl_omics import results
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     check_family,
     held_out_by,
@@ -15,12 +16,13 @@ from ssgl_omics.pl._arguments import (
     vocabulary,
     without_genes,
 )
+from ssgl_omics.pl._output import Plot, Where
 from ssgl_omics.pl._style import (
     MUTED,
-    Plot,
     colour_of,
     legend,
     name_rows,
+    prepared,
     shorten,
     styled,
     subtitle,
@@ -32,7 +34,15 @@ from ssgl_omics.verdict.wording import say
 
 
 @styled
-def survival(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+def survival(
+    adata: AnnData,
+    *,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot Kaplan-Meier curves of the samples above and below the median held-out risk.
 
     Ticks mark censored times. The risk includes any covariates. There is no log-rank test: each
@@ -46,10 +56,17 @@ def survival(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figu
         The method to show, as `get.comparison` names it.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     words = vocabulary(adata, key)
     check_family(words, "survival", "survival times")
@@ -65,9 +82,9 @@ def survival(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figu
 
 def draw_survival(
     words: Vocabulary, groups: dict[str, pd.DataFrame], method: str, title: str, notes: list[str]
-) -> Figure:
-    figure = Plot(figsize=(4.6, 4.4), layout="constrained")
-    axes, below = figure.subplots(2, height_ratios=(8, 1))
+) -> None:
+    figure = Plot(figsize=(4.6, 4.4), layout="constrained", subplotpars=SubplotParams(hspace=0.6))
+    axes, below = prepared(figure.subplots(2, height_ratios=(8, 1)))
     axes.set_title(title)
     entries = []
     for name, rows in groups.items():
@@ -81,11 +98,15 @@ def draw_survival(
     last = max(rows["observed"].max() for rows in groups.values())
     ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, last)
     ticks = [tick for tick in ticks if 0 <= tick <= last]
-    axes.set(xlim=(-0.05 * last, 1.03 * last), xticks=ticks, ylim=(0, 1.03))
-    axes.set(xlabel=shorten(words.response, 40), ylabel="Share without the event")
+    axes.set(
+        xlim=(-0.05 * last, 1.03 * last),
+        xticks=ticks,
+        ylim=(0, 1.03),
+        xlabel=shorten(words.response, 40),
+        ylabel="Share without the event",
+    )
     _count_at_risk(below, groups, axes)
-    legend(figure, entries, ncols=2)
-    return figure
+    legend(entries, ncols=2)
 
 
 def _risk_groups(table: pd.DataFrame, risk: pd.Series) -> dict[str, pd.DataFrame]:

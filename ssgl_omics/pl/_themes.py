@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ssgl_omics import get, results
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import check_count
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import MUTED, legend, message, name_rows, panel, shorten, styled
 from ssgl_omics.verdict.record import FDR_LEVEL
 
@@ -19,7 +20,15 @@ _COLOURS = {"up": "#B2423A", "down": "#2F6C9E"}
 
 
 @styled
-def themes(adata: AnnData, *, n_themes: int = 12, key: str = "ssgl") -> Figure:
+def themes(
+    adata: AnnData,
+    *,
+    n_themes: int = 12,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the strongest themes: a bar for the evidence, coloured by direction, and leading genes.
 
     Parameters
@@ -30,15 +39,22 @@ def themes(adata: AnnData, *, n_themes: int = 12, key: str = "ssgl") -> Figure:
         The number of themes to show.
     key : str, default "ssgl"
         The `key_added` of the analysis. With three classes or more, the key of one class.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     table, _ = _strongest(adata, n_themes, key)
     if table.empty:
         return message("Themes", table.attrs["note"])
-    figure, axes = _rows_of_themes("Themes and their leading genes", table, 9.2)
+    axes = _rows_of_themes("Themes and their leading genes", table, 9.2)
     evidence, level = -np.log10(table["fdr"].clip(lower=1e-300)), -np.log10(FDR_LEVEL)
     axes.barh(range(len(table)), evidence, 0.62, color=table["direction"].map(_COLOURS))
     genes = [", ".join(map(shorten, own.split(", ")[:3])) for own in table["genes"]]
@@ -48,14 +64,20 @@ def themes(adata: AnnData, *, n_themes: int = 12, key: str = "ssgl") -> Figure:
     beside.spines["right"].set_visible(False)
     axes.set_xlabel("Evidence, \N{MINUS SIGN}log₁₀ FDR")
     line = axes.axvline(level, color="black", ls="--", lw=0.9)
-    legend(figure, [*_directions(table), (line, f"FDR = {FDR_LEVEL}")], ncols=3)
-    return figure
+    legend([*_directions(table), (line, f"FDR = {FDR_LEVEL}")], ncols=3)
 
 
 @styled
 def theme_genes(
-    adata: AnnData, *, n_themes: int = 12, n_genes: int = 36, key: str = "ssgl"
-) -> Figure:
+    adata: AnnData,
+    *,
+    n_themes: int = 12,
+    n_genes: int = 36,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot which genes carry which theme.
 
     A dot marks a gene of the theme, and is filled if the gene leads it. Its area is the size of the
@@ -71,10 +93,17 @@ def theme_genes(
         The number of genes to show. The themes take turns to add their next leading gene.
     key : str, default "ssgl"
         The `key_added` of the analysis. With three classes or more, the key of one class.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     check_count("n_genes", n_genes)
     table, members = _strongest(adata, n_themes, key)
@@ -88,7 +117,7 @@ def theme_genes(
     first = in_turns["gene"].drop_duplicates().head(n_genes)
     chosen = leading["gene"][leading["gene"].isin(first)].drop_duplicates()
     dots = members[members["gene"].isin(chosen)]
-    figure, axes = _rows_of_themes("The genes of each theme", table, 5.5 + 0.17 * len(chosen), 0.5)
+    axes = _rows_of_themes("The genes of each theme", table, 5.5 + 0.17 * len(chosen), 0.5)
     colours = np.where(dots["correlation"] > 0, _COLOURS["up"], _COLOURS["down"])
     axes.scatter(
         pd.Index(chosen).get_indexer(dots["gene"]),
@@ -108,8 +137,7 @@ def theme_genes(
             (7, "white", "other gene of the theme"),
         ]
     ]
-    legend(figure, [*_directions(table), *keys], ncols=2)
-    return figure
+    legend([*_directions(table), *keys], ncols=2)
 
 
 def _strongest(adata: AnnData, n_themes: int, key: str) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -119,12 +147,10 @@ def _strongest(adata: AnnData, n_themes: int, key: str) -> tuple[pd.DataFrame, p
     return get.themes(adata, key=key).head(n_themes), members
 
 
-def _rows_of_themes(
-    title: str, table: pd.DataFrame, width: float, below: float = 0
-) -> tuple[Figure, Axes]:
-    figure, axes = panel(title, (width, 1.4 + below + 0.29 * len(table)))
+def _rows_of_themes(title: str, table: pd.DataFrame, width: float, below: float = 0) -> Axes:
+    axes = panel(title, (width, 1.4 + below + 0.29 * len(table)))
     name_rows(axes, [fill(shorten(name, 90), 52) for name in table["name"]])
-    return figure, axes
+    return axes
 
 
 def _directions(table: pd.DataFrame) -> list[tuple[Patch, str]]:

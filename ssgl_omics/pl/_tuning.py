@@ -4,15 +4,16 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from ssgl_omics import get, results
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     nothing_selected,
     vocabulary,
 )
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     FAINT,
     INK,
@@ -34,7 +35,15 @@ _MARKERS = "os^Dv"
 
 
 @styled
-def cross_validation(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+def cross_validation(
+    adata: AnnData,
+    *,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the held-out error of each candidate model against its number of probes.
 
     A line joins the candidates that differ only in their penalty. The chosen model has a bar of
@@ -48,16 +57,23 @@ def cross_validation(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl")
         A method that is tuned by cross-validation.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     table = get.cv_results(adata, method=method, key=key)
     words = vocabulary(adata, key, method)
     usable = table.loc[table["converged"] & np.isfinite(table["cv_error"])]
     chosen = table.loc[table["chosen"]].iloc[0]
-    figure, axes = panel(titled(method, "choosing the model"))
+    axes = panel(titled(method, "choosing the model"))
     _draw_curves(axes, usable, colour_of(method))
     axes.errorbar(
         chosen["n_selected"],
@@ -81,15 +97,17 @@ def cross_validation(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl")
         # Classes that separate have a deviance near zero, and no multiple of that makes a scale.
         reach = np.inf if words.family.separable and not words.family.timed else 2.5
         low, high = _error_limits(usable, chosen, smallest.min(), reach)
-    axes.set(ylim=(low, high), ylabel=f"Held-out {words.error}")
+    axes.set(
+        ylim=(low, high),
+        xlabel=f"{words.unit.capitalize()}s in the model",
+        ylabel=f"Held-out {words.error}",
+    )
     _size_axis(axes, usable.loc[usable["cv_error"] <= high, "n_selected"].max())
-    axes.set_xlabel(f"{words.unit.capitalize()}s in the model")
     notes = [_count_models(len(table), usable, high)]
     if chosen["n_selected"] == 0:
         notes.append(nothing_selected(adata, method, key))
     subtitle(axes, *notes)
-    figure.legend(loc="outside lower center", ncols=2)
-    return figure
+    legend(zip(*axes.get_legend_handles_labels(), strict=True), ncols=2)
 
 
 def _count_models(n_models: int, usable: pd.DataFrame, high: float) -> str:
@@ -135,7 +153,15 @@ def _size_axis(axes: Axes, largest: int) -> None:
 
 
 @styled
-def path(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
+def path(
+    adata: AnnData,
+    *,
+    method: str = "ssgl",
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot each probe's effect size as the penalty grows, and name the strongest selected ones.
 
     The effect size is the standard deviation of the probe's contribution to the response, or to
@@ -149,10 +175,17 @@ def path(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
         A method that is tuned by cross-validation.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     table = get.path(adata, method=method, key=key)
     title = titled(method, "effects as the penalty grows")
@@ -165,7 +198,7 @@ def path(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
     # Under hierarchy, a selected curve may exist only inside its pair's group.
     labels = {probe: label for probe, label in labels.items() if probe in norms}
 
-    figure, axes = panel(title)
+    axes = panel(title)
     entries = _draw_paths(axes, norms, labels, colour_of(method))
     chosen = rungs.loc[rungs["chosen"], penalty].iloc[0]
     entries.append((axes.axvline(chosen, color=INK, ls="--", lw=0.9), "Chosen model"))
@@ -176,8 +209,7 @@ def path(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> Figure:
         subtitle(axes, nothing_selected(adata, method, key))
     axes.set(ylim=(0, 1.05 * top), ylabel="Effect size", xlabel=f"Penalty ({symbol})")
     _log_axis(axes, rungs[penalty].max() / rungs[penalty].min())
-    legend(figure, entries, ncols=3 if max(len(name) for _, name in entries) <= 17 else 2)
-    return figure
+    legend(entries, ncols=3 if max(len(name) for _, name in entries) <= 17 else 2)
 
 
 def _draw_paths(
@@ -186,9 +218,17 @@ def _draw_paths(
     """Draw the paths, marking those of the first `labels`, and return the legend's entries."""
     entries = []
     for probe, marker in zip(labels, _MARKERS, strict=False):
-        (line,) = axes.plot(norms.index, norms[probe], color=colour, lw=1.4, zorder=3)
-        line.set(marker=marker, markersize=4.5, markerfacecolor="white")
-        line.set_markevery(max(1, len(norms) // 8))
+        (line,) = axes.plot(
+            norms.index,
+            norms[probe],
+            color=colour,
+            lw=1.4,
+            zorder=3,
+            marker=marker,
+            markersize=4.5,
+            markerfacecolor="white",
+            markevery=max(1, len(norms) // 8),
+        )
         entries.append((line, shorten(labels[probe], 33)))
     rest = {
         "Not selected": (norms.columns.difference(list(labels)), FAINT, 1),

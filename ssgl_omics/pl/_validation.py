@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from anndata import AnnData
-from matplotlib.figure import Figure
 
 from ssgl_omics import get, results
 from ssgl_omics.errors import InputError, one_of
 from ssgl_omics.inference.methods import PANEL
 from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
+from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import without_genes
 from ssgl_omics.pl._classes import draw_calibration, draw_roc, unit_square
+from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._predictions import draw_predictions
 from ssgl_omics.pl._style import FAINT, MUTED, colour_of, legend, panel, shorten, styled, subtitle
 from ssgl_omics.pl._survival import draw_survival, split_by_risk
@@ -24,8 +25,15 @@ from ssgl_omics.verdict.wording import say, with_interval
 
 @styled
 def validation(
-    adata: AnnData, plot: str | None = None, *, method: str | None = None, key: str = "ssgl"
-) -> Figure:
+    adata: AnnData,
+    plot: str | None = None,
+    *,
+    method: str | None = None,
+    key: str = "ssgl",
+    ax: Where = None,
+    show: bool | None = None,
+    save: File | None = None,
+) -> None:
     """Plot the predictions for the second cohort against what was observed there.
 
     Survival gets the Kaplan-Meier curves above and below the training cohort's median risk.
@@ -42,10 +50,17 @@ def validation(
         default is the one that the training cohort favours.
     key : str, default "ssgl"
         The `key_added` of the analysis.
+    ax : Axes or sequence of Axes, optional
+        Your own matplotlib axes to draw in. The default is a new figure.
+    show : bool, optional
+        Whether to show the plot. By default a notebook shows a new figure, and a script does not.
+    save : str or path-like, optional
+        A file to write the figure to, such as ``"plot.pdf"``.
 
     Returns
     -------
     matplotlib.figure.Figure
+        The figure that holds the plot.
     """
     result = results.load(adata, key)
     stored, words, names = result.validated, Vocabulary.of(result), cohort_names(result)
@@ -104,8 +119,8 @@ def _limits(rows: pd.DataFrame, column: str) -> tuple[pd.Series, pd.Series]:
     return rows[f"{column}_lower"], rows[f"{column}_upper"]
 
 
-def _draw_auc(table: pd.DataFrame, words: Vocabulary, names: dict[str, str]) -> Figure:
-    figure, axes = panel("Second cohort: AUC by time", (4.6, 4.4))
+def _draw_auc(table: pd.DataFrame, words: Vocabulary, names: dict[str, str]) -> None:
+    axes = panel("Second cohort: AUC by time", (4.6, 4.4))
     times, methods = np.unique(table["time"]), table["method"].unique()
     entries: list[tuple[Any, str]] = []
     for shift, method in zip(np.linspace(-0.3, 0.3, len(methods)), methods, strict=True):
@@ -120,14 +135,13 @@ def _draw_auc(table: pd.DataFrame, words: Vocabulary, names: dict[str, str]) -> 
     axes.set(
         xlabel=shorten(words.response, 40), ylabel="AUC for an event by then, with 95% interval"
     )
-    legend(figure, entries, ncols=3)
-    return figure
+    legend(entries, ncols=3)
 
 
 def _draw_survival_calibration(
     table: pd.DataFrame, method: str, title: str, notes: list[str]
-) -> Figure:
-    figure, axes = unit_square(title)
+) -> None:
+    axes = unit_square(title)
     entries: list[tuple[Any, str]] = []
     groups = table[table["group"] != "all"] if (table["group"] != "all").any() else table
     for (time, rows), marker in zip(groups.groupby("time"), cycle("os^Dv")):
@@ -138,8 +152,7 @@ def _draw_survival_calibration(
         entries.append((line, f"At {time:g}"))
     subtitle(axes, "Calibration of each risk group, with 95% intervals", *notes)
     axes.set(xlabel="Predicted share without the event", ylabel="Observed (Kaplan-Meier)")
-    legend(figure, entries, ncols=3)
-    return figure
+    legend(entries, ncols=3)
 
 
 def _log_rank(groups: dict[str, pd.DataFrame]) -> str:
