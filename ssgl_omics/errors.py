@@ -5,11 +5,29 @@ from collections.abc import Iterable, Sequence
 
 
 class InputError(ValueError):
-    """The data or a setting cannot be used. The message names the cause and the fix."""
+    """The data or a setting cannot be used. The message names the cause and the fix.
+
+    Examples
+    --------
+    >>> try:
+    ...     so.tl.ssgl(cells, response="CDK11")
+    ... except so.InputError as error:
+    ...     print("Did you mean" in str(error))
+    True
+    """
 
 
 class PluginError(InputError):
-    """A plugin is missing, fails to load or breaks its protocol."""
+    """A plugin is missing, fails to load or breaks its protocol.
+
+    Examples
+    --------
+    >>> try:
+    ...     so.pp.filter_probes(cells, filter="varience")
+    ... except so.PluginError as error:
+    ...     print("variance" in str(error))
+    True
+    """
 
 
 def did_you_mean(name: object, known: Iterable[object]) -> str:

@@ -44,6 +44,13 @@ class Additive(Grouping):
         Terms per column in a pair, which has the square of that many.
     options
         Passed to the basis.
+
+    Examples
+    --------
+    Cross-validation chooses here between curves of two terms and of three.
+
+    >>> model = so.SSGLCV(so.Additive("natural_spline", df=[2, 3]), cv=3).fit(X, y)
+    >>> chosen = model.df_
     """
 
     clips = True

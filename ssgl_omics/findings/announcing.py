@@ -61,8 +61,14 @@ def silence(*codes: str) -> ExitStack:
 
     Returns
     -------
-    A context manager. In a ``with`` statement the silence ends with the block, and otherwise it
-    lasts as long as Python runs.
+    context manager
+        A context manager. In a ``with`` statement the silence ends with the block, and otherwise it
+        lasts as long as Python runs.
+
+    Examples
+    --------
+    >>> with so.silence("technical_confounder"):
+    ...     so.tl.ssgl(cells, "CDK1", folds=3, stability=0)
     """
     for code in codes:
         if code not in (*catalogue(), EARLIER_RELEASE):

@@ -37,14 +37,21 @@ def formula(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
     Returns
     -------
-    A table with the columns `term` (a probe id, a covariate, the offset or ``intercept``), `gene`,
-    `value`, `contribution` and `unit`, which is that of the value or, for the intercept, of the
-    score. The genes stand in the order in which they were chosen.
+    pandas.DataFrame
+        A table with the columns `term` (a probe id, a covariate, the offset or ``intercept``),
+        `gene`, `value`, `contribution` and `unit`, which is that of the value or, for the
+        intercept, of the score. The genes stand in the order in which they were chosen.
 
-    Its ``attrs`` have the genes' `unit`, the `preparation` that leads to it, the meaning of the
-    `score`, and the `risk_cut`: the training samples' median score, above which risk is higher.
-    For survival, `baseline_survival` maps a few times to the survival at a score of 0. Raise that
-    to the power ``exp(score)``. Of three classes or more, ``attrs`` has all this by class.
+        Its ``attrs`` have the genes' `unit`, the `preparation` that leads to it, the meaning of the
+        `score`, and the `risk_cut`: the training samples' median score, above which risk is higher.
+        For survival, `baseline_survival` maps a few times to the survival at a score of 0. Raise
+        that to the power ``exp(score)``. Of three classes or more, ``attrs`` has all this by class.
+
+    Examples
+    --------
+    >>> formula = so.get.formula(adata)
+    >>> points = formula.query("gene == 'NUSAP1'")
+    >>> added = np.interp(4.0, points["value"].astype(float), points["contribution"])
     """
     result = results.load(adata, key)
     fit, offset = result.fit(PANEL.name), result.settings.offset
@@ -109,7 +116,12 @@ def panel_sizes(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
     Returns
     -------
-    A row for each `size`, with `cv_error` and its standard error `cv_se`, the paired
-    `difference_from_best` of all methods with its `_se`, and any `auc` or `concordance`.
+    pandas.DataFrame
+        A row for each `size`, with `cv_error` and its standard error `cv_se`, the paired
+        `difference_from_best` of all methods with its `_se`, and any `auc` or `concordance`.
+
+    Examples
+    --------
+    >>> errors = so.get.panel_sizes(adata).set_index("size")["cv_error"]
     """
     return results.load(adata, key).panel_sizes.copy()

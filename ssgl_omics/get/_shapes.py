@@ -13,11 +13,35 @@ from ssgl_omics.results import MethodFit, Result
 def curve(
     adata: AnnData, probe: str, *, points: int = 200, method: str = "ssgl", key: str = "ssgl"
 ) -> pd.DataFrame:
-    """A selected probe's fitted `effect` on a grid of `x` over its training range.
+    """Return the curve by which a selected probe acts on the response.
 
-    Where SSGL has bands, `estimate` is the de-biased curve, between `lower` and `upper`. For the
-    posterior, `effect` is the mean and `estimate` the curve given that the probe acts, in its
-    credible band; the first member of each credible set has one too.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl`.
+    probe
+        A selected probe, by its id or its gene.
+    points
+        The number of points in the grid.
+    method
+        The method whose model to read, as `get.comparison` names it.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The fitted `effect` on a grid of `x` over the probe's training range. Where SSGL has bands,
+        `estimate` is the de-biased curve, which lies between `lower` and `upper`.
+
+        For the posterior, `effect` is the mean, and `estimate` is the curve given that the probe
+        acts, in its credible band. The first member of each credible set has a curve too.
+
+    Examples
+    --------
+    >>> curve = so.get.curve(adata, "NUSAP1", points=50)
+    >>> curve[["x", "effect"]].shape
+    (50, 2)
     """
     result = results.load(adata, key)
     fit = result.fit(method)
@@ -35,9 +59,37 @@ def curve(
 def surface(
     adata: AnnData, pair: str, *, points: int = 60, method: str = "ssgl", key: str = "ssgl"
 ) -> pd.DataFrame:
-    """A selected pair's `effect` on a grid of `x` and `y`; `total` adds their selected curves.
+    """Return the surface by which a selected pair of probes acts on the response.
 
-    ``attrs`` has the two `probes` and, as `samples`, their training values.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl` with `interactions`.
+    pair
+        A selected pair, as ``"a:b"``.
+    points
+        The number of points along each side of the grid.
+    method
+        The method whose model to read, as `get.comparison` names it.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The pair's `effect` on a grid of `x` and `y`. `total` adds the selected curves of the two
+        probes. ``attrs`` has the two `probes` and, as `samples`, their training values.
+
+    Examples
+    --------
+    The response here is made up: it is the product of two genes.
+
+    >>> cells.obs["product"] = (X["MYH3"] - X["MYH3"].mean()) * (X["DCN"] - X["DCN"].mean())
+    >>> cells.var["ssgl_keep"] = cells.var["symbol"].isin(X.columns)
+    >>> so.tl.ssgl(cells, "product", interactions=[("MYH3", "DCN")], folds=3, stability=0)
+    >>> pair = so.get.selected(cells).query("kind == 'pair'")["probe"].item()
+    >>> so.get.surface(cells, pair, points=10)[["x", "y", "effect"]].shape
+    (100, 3)
     """
     fit = results.load(adata, key).fit(method)
     pair, predictor = _label(fit.selected, pair, "pair"), fit.model
@@ -58,10 +110,32 @@ def surface(
 def partial_residuals(
     adata: AnnData, probe: str, *, method: str = "ssgl", key: str = "ssgl"
 ) -> pd.DataFrame:
-    """Per sample: a selected probe's value `x`, and its effect plus the model's residual.
+    """Return the points that scatter around a selected probe's curve.
 
-    In other families than the Gaussian, that is the score residual over the mean variance. The
-    posterior shares one effect out among a credible set, so the whole set's is added.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl`.
+    probe
+        A selected probe, by its id or its gene.
+    method
+        The method whose model to read, as `get.comparison` names it.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each sample, with the probe's value `x` and the `partial_residual`, which is the
+        probe's effect plus the model's residual. In other families than the Gaussian, the residual
+        is the score residual over the mean variance. The posterior shares one effect out among a
+        credible set, so the whole set's effect is added.
+
+    Examples
+    --------
+    >>> points = so.get.partial_residuals(adata, "NUSAP1")
+    >>> points[["x", "partial_residual"]].shape
+    (271, 2)
     """
     result = results.load(adata, key)
     fit = result.fit(method)

@@ -21,6 +21,13 @@ def summary(adata: AnnData, *, key: str = "ssgl") -> str:
 
     Returns
     -------
-    Plain text, with a line for each paragraph.
+    str
+        Plain text, with a line for each paragraph.
+
+    Examples
+    --------
+    >>> answer = so.get.summary(adata)
+    >>> "NUSAP1" in answer
+    True
     """
     return "\n".join(opening(decide(adata, key)))

@@ -16,14 +16,35 @@ from ssgl_omics.results.classes import HeldOutClasses, by_class, validated_accur
 
 @by_class
 def selected(adata: AnnData, *, method: str | None = "ssgl", key: str = "ssgl") -> pd.DataFrame:
-    """The selected probes, the core and the strongest first. ``method=None`` lists every method.
+    """Return the selected probes, the core and the strongest first.
 
-    `norm` is the standard deviation of the probe's contribution, in the response's units or
-    those of the linear predictor. `kind` is probe, pair (``a:b``) or pathway (its id and name).
-    SSGL's rows also have the `tier` (core or supporting), `stability` and `stand_ins` and, with
-    `test_all`, `p_value` and `fdr`. Where there is a posterior, all rows have its `probability`.
-    The panel's genes stand in the order in which they were chosen, with their `stand_ins`.
-    If one or two samples alone make a core or probable probe's effect, `rests_on` names them.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl`.
+    method
+        The method whose model to read, as `get.comparison` names it. None lists every method.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each selected group. Its `kind` is probe, pair (``a:b``) or pathway (its id and
+        name). `norm` is the standard deviation of its contribution, in the units of the response or
+        of the linear predictor.
+
+        SSGL's rows also have the `tier` (core or supporting), `stability` and `stand_ins`. With
+        `test_all`, they have a `p_value` and an `fdr`. Where there is a posterior, all rows have
+        its `probability`. The panel's genes stand in the order in which they were chosen, with
+        their `stand_ins`. If one or two samples alone make the effect of a core or probable probe,
+        `rests_on` names them.
+
+    Examples
+    --------
+    >>> core = so.get.selected(adata).query("tier == 'core'")
+    >>> "NUSAP1" in core["gene"].tolist()
+    True
     """
     result, tables = results.load(adata, key), []
     for name in [one.name for one in result.giving(Gives.LIST)] if method is None else [method]:
@@ -47,11 +68,29 @@ def selected(adata: AnnData, *, method: str | None = "ssgl", key: str = "ssgl") 
 
 @by_class
 def probabilities(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """Every group's posterior `probability` of an effect of its own, highest first.
+    """Return the probability that each probe, pair or pathway has an effect of its own.
 
-    `curve_probability` is that of an effect that bends, and `gene_probability` that any probe of
-    the gene acts. ``attrs`` has the shares of the variance after covariates that are
-    `background_share` and `gene_share`, and whether it `converged`.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.posterior` or `tl.compare`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each group, the highest `probability` first. `curve_probability` is that of an
+        effect that bends, and `gene_probability` is the probability that any probe of the gene
+        acts.
+
+        In ``attrs``, `gene_share` and `background_share` are shares of the variance that the
+        covariates leave, and `converged` says whether the chains agree.
+
+    Examples
+    --------
+    >>> so.get.probabilities(adata).query("probability > 0.9")["gene"].tolist()
+    ['NUSAP1']
     """
     posterior = results.load(adata, key).sampled
     table = _table(posterior.probabilities)
@@ -63,46 +102,178 @@ def probabilities(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
 @by_class
 def credible_sets(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """A row for each member of each `set` of correlated groups, the most probable first.
+    """Return the sets of correlated genes of which at least one probably acts.
 
-    At least one member acts, with `set_probability`. A sure gene is a set of one.
+    The data cannot tell the members of a set apart. A sure gene is a set of one.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.posterior` or `tl.compare`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each member of each `set`, the most probable first. `set_probability` is the
+        probability that at least one member acts.
+
+    Examples
+    --------
+    >>> members = so.get.credible_sets(adata).groupby("set")["gene"].agg(list)
+    >>> ["NUSAP1"] in members.tolist()
+    True
     """
     return _table(results.load(adata, key).sampled.credible_sets)
 
 
 @by_class
 def stability(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """Every group that SSGL selected in some subsample, with its frequency, highest first."""
+    """Return how often SSGL selected each group when it was refitted on subsamples.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl` or `tl.stability`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each group that was ever selected. `stability` is its share of the subsamples, and
+        the highest comes first.
+
+    Examples
+    --------
+    >>> stable = so.get.stability(adata).query("stability >= 0.6")
+    """
     return _table(results.load(adata, key).resampled.table)
 
 
 @by_class
 def stand_ins(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
-    """For each `probe` of SSGL or of the panel, the correlated probes that could take its place."""
+    """Return the correlated probes that could take the place of each selected one.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl` or `tl.panel`.
+    method
+        ``"ssgl"`` or ``"panel"``.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each selected `probe` and each of its stand-ins, with their `correlation`.
+
+    Examples
+    --------
+    >>> close = so.get.stand_ins(adata, method="panel").query("correlation > 0.7")
+    """
     return _table(_stand_ins(results.load(adata, key), method))
 
 
 def tests(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """The de-biased test of every group, with the `fdr` over all of them, best first."""
+    """Return the de-biased test of every group.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.debias`, or `tl.ssgl` with ``test_all=True``.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each group, the most significant first, with its `p_value` and the `fdr` over all
+        groups.
+
+    Examples
+    --------
+    >>> significant = so.get.tests(adata).query("fdr < 0.05")[["gene", "p_value", "fdr"]]
+    """
     return _table(_of_all_groups(adata, key, "tests").sort_values("p_value", kind="stable"))
 
 
 def coefficients(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """The de-biased estimate, interval and p-value of every basis term and covariate."""
+    """Return the de-biased coefficient of every basis term and covariate.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.debias`, or `tl.ssgl` with ``test_all=True``.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each coefficient, with its estimate, interval and p-value.
+
+    Examples
+    --------
+    >>> significant = so.get.coefficients(adata).query("p_value < 0.001")
+    """
     return _table(_of_all_groups(adata, key, "coefficients"))
 
 
 @by_class
 def covariates(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
-    """Each covariate's `coefficient`: per unit, or of a `level` against its `reference`."""
+    """Return the effect of each covariate.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl` with `covariates`.
+    method
+        The method whose model to read, as `get.comparison` names it.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each covariate's `coefficient`. It is the effect of one unit of a number, or that of a
+        category's `level` against its `reference`.
+
+    Examples
+    --------
+    >>> so.tl.ssgl(cells, "CDK1", covariates=["Media"], folds=3, stability=0)
+    >>> effects = so.get.covariates(cells)[["level", "reference", "coefficient"]]
+    """
     return _table(results.load(adata, key).fit(method).covariates)
 
 
 @by_class
 def leading_genes(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
-    """The genes of each selected pathway, with their `share` of its effect's variance.
+    """Return the genes that carry the effect of each selected pathway.
 
-    Those marked `leading` are the fewest that reach half.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl` with `pathways`.
+    method
+        The method whose model to read, as `get.comparison` names it.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each gene of each selected pathway, with its `share` of the variance of that
+        pathway's effect. The genes marked `leading` are the fewest that reach half.
+
+    Examples
+    --------
+    >>> sets = {"division": ["NUSAP1", "TOP2A", "RRM2"], "muscle": ["MYH3", "MYOG"]}
+    >>> cells.var["ssgl_keep"] = True
+    >>> so.tl.ssgl(cells, "CDK1", pathways=sets, folds=3, stability=0)
+    >>> leading = so.get.leading_genes(cells).query("leading")
     """
     fit = results.load(adata, key).fit(method)
     if fit.leading_genes is None:
@@ -111,16 +282,39 @@ def leading_genes(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") ->
 
 
 def comparison(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """Nested errors by method and rule, and last the error of predicting the mean.
+    """Return how well each method predicts samples that it has never seen.
 
-    `cv_error` is the held-out loss, and `n_selected` counts the groups on all samples. An `_se`
-    is a standard error. `difference_from_mean` and `_from_covariates` are against the baselines.
-    `difference` is the row's error minus SSGL's under the same rule, paired by sample; for SSGL,
-    minus the group lasso's. `n_shared` counts the probes that those two select.
-    `difference_from_best` is against the method and rule of lowest error. `tuning_error` is
-    optimistic. Covariates add a baseline of their own. Classes add `auc` and survival
-    `concordance`, pooled over the folds, and the same `_within_folds`. Of three classes or more,
-    the first rows have no `class`: they are of all together, with each method's `accuracy`.
+    The errors come from nested cross-validation, so tuning does not flatter them.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.compare`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each method and rule. The last row is the baseline that predicts the mean, and
+        covariates add a baseline of their own. `cv_error` is the held-out error, and `n_selected`
+        counts the groups of the fit to all samples. A column that ends in `_se` is a standard
+        error. `tuning_error` is optimistic, because it chose the model.
+
+        `difference_from_mean` and `difference_from_covariates` compare a row with the baselines,
+        and `difference_from_best` with the method and rule of lowest error. `difference` is the
+        row's error minus SSGL's under the same rule, paired by sample. In SSGL's row, it is SSGL's
+        minus the group lasso's. `n_shared` counts the probes that those two both select.
+
+        Classes add the `auc` and survival the `concordance`, both pooled over the folds and
+        `_within_folds`. With three classes or more, the first rows have no `class`. They describe
+        all classes together, and give each method's `accuracy`.
+
+    Examples
+    --------
+    >>> errors = so.get.comparison(adata).groupby("method")["cv_error"].first()
+    >>> print(errors["ssgl"] < errors["mean"])
+    True
     """
     if not results.load_classes(adata, key):
         return _table(results.load(adata, key).compared.table)
@@ -129,13 +323,51 @@ def comparison(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
 
 def confusion(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """By `method`, the `n` held-out samples of each `observed` and `predicted` class."""
+    """Return how often each class was mistaken for each other one.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.compare` on three classes or more.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        For each `method`, the number `n` of held-out samples of each `observed` and `predicted`
+        class.
+
+    Examples
+    --------
+    >>> print(so.get.confusion(states).query("method == 'ssgl'")["n"].sum())
+    271
+    """
     return HeldOutClasses(adata, key).confusion()
 
 
 @by_class
 def classes(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """Of three classes or more: each `class`, its `n_samples`, and the `key` of its own result."""
+    """Return the classes of an analysis of three classes or more.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl` on three classes or more.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `class`, with its `n_samples` and the `key` of its own result. Functions that
+        draw one class take that key.
+
+    Examples
+    --------
+    >>> so.get.classes(states)["n_samples"].tolist()
+    [99, 129, 43]
+    """
     if not (data := results.load(adata, key).data).classes or data.event is not None:
         raise InputError(f"The fit {key!r} has no classes.")
     return pd.DataFrame(
@@ -144,11 +376,30 @@ def classes(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
 
 def held_out(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """Per sample: `observed`, its `fold`, and the nested predictions of each method.
+    """Return each sample's predictions by the models that were fitted without it.
 
-    For classes, `observed` is 1 for the positive one and the predictions are probabilities. For
-    survival, it is the time, beside `event`, and they are log relative hazards. Of three classes
-    or more, `observed` and the predictions are labels.
+    Parameters
+    ----------
+    adata
+        The data, after `tl.compare`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each sample, with the `observed` response, its `fold`, and a column for each
+        method.
+
+        For two classes, `observed` is 1 for the positive one, and the predictions are
+        probabilities. For survival, it is the time, beside `event`, and the predictions are log
+        relative hazards. For three classes or more, both are labels.
+
+    Examples
+    --------
+    >>> table = so.get.held_out(adata)
+    >>> print(table["observed"].corr(table["ssgl"]) > 0.5)
+    True
     """
     if results.load_classes(adata, key):
         return HeldOutClasses(adata, key).samples()
@@ -183,9 +434,21 @@ def validation(adata: AnnData, part: str = "scores", *, key: str = "ssgl") -> pd
 
     Returns
     -------
-    The table, with 95% limits as `_lower` and `_upper`. ``attrs`` says why a method is `left_out`,
-    which row is the panel as `exported`, how many samples change their risk group by rescaling
-    (`n_regrouped`), and what the ratios are `adjusted_for`.
+    pandas.DataFrame
+        The table, with 95% limits as `_lower` and `_upper`. ``attrs`` says why a method is
+        `left_out`, which row is the panel as `exported`, how many samples change their risk group
+        by rescaling (`n_regrouped`), and what the ratios are `adjusted_for`.
+
+    Examples
+    --------
+    Here, half of the cells stand in for a second cohort.
+
+    >>> first, second = cells[::2].copy(), cells[1::2].copy()
+    >>> so.tl.ssgl(first, "CDK1", folds=3, stability=0)
+    >>> scores = so.tl.validate(second, reference=first)
+    >>> predicted = so.get.validation(first, "predictions")
+    >>> len(predicted)
+    135
     """
     one_of("part", part, ("scores", "predictions", "features", "auc", "calibration"))
     if results.load_classes(adata, key):
@@ -211,7 +474,27 @@ def validation(adata: AnnData, part: str = "scores", *, key: str = "ssgl") -> pd
 
 @by_class
 def cv_results(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
-    """One row per candidate of the search; `chosen` marks the fitted model."""
+    """Return every model that the search tried.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl`.
+    method
+        A method that is tuned by cross-validation: ``"ssgl"``, ``"group_lasso"`` or ``"lasso"``.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each candidate, with its settings, size and error. `chosen` marks the fitted
+        model.
+
+    Examples
+    --------
+    >>> chosen = so.get.cv_results(adata).query("chosen")[["n_selected", "cv_error"]]
+    """
     fit = _tuned(adata, key, method)
     table = _table(fit.cv_results)
     return table.assign(chosen=table.index == fit.best_index)
@@ -219,7 +502,26 @@ def cv_results(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd
 
 @by_class
 def path(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataFrame:
-    """Each probe's `norm` on each rung of the path through the fitted model, as a long table."""
+    """Return how each probe's effect changes as the penalty grows.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl`.
+    method
+        A method that is tuned by cross-validation: ``"ssgl"``, ``"group_lasso"`` or ``"lasso"``.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A long table with each probe's `norm` on each `rung` of the path through the fitted model.
+
+    Examples
+    --------
+    >>> norms = so.get.path(adata).pivot(index="rung", columns="probe", values="norm")
+    """
     fit = _tuned(adata, key, method)
     rungs, labels = _table(fit.path), np.array(fit.path_labels, dtype=object)
     long = rungs.loc[rungs.index.repeat(len(labels))].reset_index(names="rung")
@@ -232,15 +534,47 @@ def path(adata: AnnData, *, method: str = "ssgl", key: str = "ssgl") -> pd.DataF
 
 
 def settings(adata: AnnData, *, key: str = "ssgl") -> dict[str, Any]:
-    """The arguments that `tl.ssgl` ran with."""
+    """Return the arguments that `tl.ssgl` ran with.
+
+    Parameters
+    ----------
+    adata
+        The data, after `tl.ssgl`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    dict
+        The value of each argument, by its name.
+
+    Examples
+    --------
+    >>> print(so.get.settings(adata)["folds"])
+    3
+    """
     return json.loads((results.load_classes(adata, key) or results.load(adata, key)).params)
 
 
 def guesses(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """What was decided for you, in reading, preparing and, if there is one, the fit under `key`.
+    """Return what was decided for you in reading, preparing and any fit.
 
-    Each `question` has its `choice`, the `evidence`, the `setting` that overrides it, and whether
-    it is `doubtful`.
+    Parameters
+    ----------
+    adata
+        The data, at any step after `so.read`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `question`, with the `choice`, its `evidence`, the `setting` that overrides
+        it, and whether it is `doubtful`.
+
+    Examples
+    --------
+    >>> to_settle = so.get.guesses(adata).query("doubtful")[["question", "choice", "setting"]]
     """
     rows = [
         (one.question, one.choice, one.evidence, one.remedy, one.is_warning)
@@ -252,10 +586,25 @@ def guesses(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
 
 def findings(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
-    """All that reading, preparing and, if there is one, the fit under `key` had to tell you.
+    """Return all that reading, preparing and any fit had to tell you.
 
-    Each row has a `code`, which `so.silence` takes; a `severity` of info, note or warning; the
-    `step` that made it; its `message`; and in `fields` a dict of the facts behind the message.
+    Parameters
+    ----------
+    adata
+        The data, at any step after `so.read`.
+    key
+        The `key_added` of the analysis.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each finding. It has a `code`, which `so.silence` takes, and a `severity` of info,
+        note or warning. `step` says where it arose, `message` says it in words, and `fields` is a
+        dict of the facts behind the message.
+
+    Examples
+    --------
+    >>> warnings = so.get.findings(adata).query("severity == 'warning'")["message"]
     """
     return results.findings_of(adata, key).table()
 

@@ -29,10 +29,15 @@ def themes(adata: AnnData, *, all_terms: bool = False, key: str = "ssgl") -> pd.
 
     Returns
     -------
-    A row for each theme. Its `direction` is ``up`` or ``down``, which `meaning` puts in the
-    response's words. With the stock enrichers, `effect` is the mean correlation of its `n_genes`
-    with the response. `genes` are the leading ones, and `similar` names the `n_similar` terms that
-    it stands for. If there is no theme, ``attrs["note"]`` says why.
+    pandas.DataFrame
+        A row for each theme. Its `direction` is ``up`` or ``down``, which `meaning` puts in the
+        response's words. With the stock enrichers, `effect` is the mean correlation of its
+        `n_genes` with the response. `genes` are the leading ones, and `similar` names the
+        `n_similar` terms that it stands for. If there is no theme, ``attrs["note"]`` says why.
+
+    Examples
+    --------
+    >>> strongest = so.get.themes(adata).head(3)[["name", "meaning", "fdr", "genes"]]
     """
     result = results.load(adata, key)
     found, words = themes_of(result.enriched), Vocabulary.of(result)
@@ -57,8 +62,13 @@ def enrichment(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
 
     Returns
     -------
-    A row for each list (`method`) and term, with its `p_value` and `fdr`, `study_hits` of
-    `study_size`, `universe_hits` of `universe_size`, and `genes`. `fold_enrichment` is the first
-    share over the second.
+    pandas.DataFrame
+        A row for each list (`method`) and term, with its `p_value` and `fdr`, `study_hits` of
+        `study_size`, `universe_hits` of `universe_size`, and `genes`. `fold_enrichment` is the
+        first share over the second.
+
+    Examples
+    --------
+    >>> enriched = so.get.enrichment(adata).query("method == 'ssgl' and fdr < 0.05")
     """
     return results.load_enrichment(adata, key).terms_of_lists

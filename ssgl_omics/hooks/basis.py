@@ -14,7 +14,19 @@ State = dict[str, np.ndarray]
 
 
 class Basis(Protocol):
-    """Expands each probe into a few columns. The core centres and orthonormalizes them."""
+    """Expands each probe into a few columns. The core centres and orthonormalizes them.
+
+    Examples
+    --------
+    >>> class Parabola:
+    ...     def fit(self, x):
+    ...         return {"mean": x.mean(axis=0)}
+    ...
+    ...     def transform(self, x, state):
+    ...         return np.stack([x, (x - state["mean"]) ** 2], axis=2)
+    >>> so.register("basis", "parabola", lambda df: Parabola())
+    >>> model = so.SSGL(so.Additive("parabola", df=2)).fit(X, y)
+    """
 
     def fit(self, x: np.ndarray) -> State:
         """Learn what `transform` needs, such as knots.
@@ -26,7 +38,8 @@ class Basis(Protocol):
 
         Returns
         -------
-        The state, which is a dict of numeric arrays with one row for each probe.
+        State
+            The state, which is a dict of numeric arrays with one row for each probe.
         """
 
     def transform(self, x: np.ndarray, state: State) -> np.ndarray:
@@ -39,7 +52,8 @@ class Basis(Protocol):
 
         Returns
         -------
-        An array of shape (samples, probes, terms). A term that a probe lacks is all zero.
+        numpy.ndarray
+            An array of shape (samples, probes, terms). A term that a probe lacks is all zero.
         """
 
 
@@ -87,7 +101,15 @@ def per_probe(
 
     Returns
     -------
-    A `Basis` that calls them for each probe.
+    Basis
+        A `Basis` that calls them for each probe.
+
+    Examples
+    --------
+    >>> def squares(df=2):
+    ...     return so.per_probe(lambda x: np.column_stack([x, x**2]))
+    >>> so.register("basis", "squares", squares)
+    >>> model = so.SSGL(so.Additive("squares", df=2)).fit(X, y)
     """
     return _PerProbe(expand, learn)
 

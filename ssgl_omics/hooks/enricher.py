@@ -55,6 +55,14 @@ class Expression:
         Each sample's donor, numbered from 0. Only different donors are independent.
     df
         The number of samples less that of the columns which were regressed out.
+
+    Examples
+    --------
+    >>> from ssgl_omics.hooks import Expression
+    >>> values, response = ((v - v.mean()) / v.std(ddof=0) for v in (X, y))
+    >>> expression = Expression(values, response.to_numpy(), donors=np.arange(271), df=270)
+    >>> np.allclose(expression.scores, X.corrwith(y))
+    True
     """
 
     values: pd.DataFrame
@@ -78,6 +86,30 @@ class Enricher(Protocol):
     Two optional dicts are stored with the results: ``options``, those in force with their
     defaults, and ``provenance``, such as the release of its data. So is the optional attribute
     ``findings``, which may hold those of ``io.read_annotations(..., quiet=True)``.
+
+    Examples
+    --------
+    This enricher tests one gene set by the hypergeometric test.
+
+    >>> import pandas as pd
+    >>> from scipy.stats import hypergeom
+    >>> class Division:
+    ...     def known_genes(self):
+    ...         return {gene: gene for gene in genes.columns}
+    ...
+    ...     def test(self, study, universe):
+    ...         members = {"NUSAP1", "TOP2A", "RRM2"} & universe
+    ...         hits = sorted(members & study)
+    ...         p = hypergeom.sf(len(hits) - 1, len(universe), len(members), len(study))
+    ...         row = {"term": "division", "name": "Cell division", "namespace": "mine"}
+    ...         row |= {"p_value": p, "fdr": p, "genes": hits}
+    ...         row |= {"study_hits": len(hits), "study_size": len(study)}
+    ...         row |= {"universe_hits": len(members), "universe_size": len(universe)}
+    ...         return pd.DataFrame([row])
+    >>> so.register("enricher", "division", Division)
+    >>> so.tl.enrich(adata, enricher="division")
+    >>> set(so.get.enrichment(adata)["name"])
+    {'Cell division'}
     """
 
     def known_genes(self) -> Mapping[str, str]:
@@ -85,7 +117,8 @@ class Enricher(Protocol):
 
         Returns
         -------
-        For every symbol and id of an annotated gene, one name for that gene.
+        Mapping[str, str]
+            For every symbol and id of an annotated gene, one name for that gene.
         """
 
     def test(self, study: Set[str], universe: Set[str]) -> pd.DataFrame:
@@ -98,9 +131,10 @@ class Enricher(Protocol):
 
         Returns
         -------
-        A row for each term: ``term``, ``name``, ``namespace``, ``p_value``, ``fdr``,
-        ``study_hits``, ``study_size``, ``universe_hits``, ``universe_size`` and ``genes``, the
-        list of study genes in the term. Terms with no hit may be left out.
+        pandas.DataFrame
+            A row for each term: ``term``, ``name``, ``namespace``, ``p_value``, ``fdr``,
+            ``study_hits``, ``study_size``, ``universe_hits``, ``universe_size`` and ``genes``, the
+            list of study genes in the term. Terms with no hit may be left out.
         """
 
     def associate(self, expression: Expression) -> pd.DataFrame:
@@ -113,9 +147,11 @@ class Enricher(Protocol):
 
         Returns
         -------
-        A row for each term: ``term``, ``name``, ``namespace``, ``p_value``, ``fdr``, an ``effect``
-        that is positive if its genes rise with the response, the list of its ``genes`` among the
-        columns, and the list of those that are ``leading``, the strongest first.
+        pandas.DataFrame
+            A row for each term: ``term``, ``name``, ``namespace``, ``p_value``, ``fdr``, an
+            ``effect`` that is positive if its genes rise with the response, the list of its
+            ``genes`` among the columns, and the list of those that are ``leading``, the strongest
+            first.
         """
 
 

@@ -13,6 +13,14 @@ class Filter(Protocol):
     """Ranks probes without seeing the response. The core keeps the highest scores.
 
     A filter with the attribute ``keeps_all = True`` is not cut at ``n_top``.
+
+    Examples
+    --------
+    >>> class Range:
+    ...     def score(self, x):
+    ...         return np.nanmax(x, axis=0) - np.nanmin(x, axis=0)
+    >>> so.register("filter", "range", Range)
+    >>> so.pp.filter_probes(cells, n_top=100, filter="range")
     """
 
     def score(self, x: np.ndarray) -> np.ndarray:
@@ -26,7 +34,8 @@ class Filter(Protocol):
 
         Returns
         -------
-        One number for each probe.
+        numpy.ndarray
+            One number for each probe.
         """
 
 

@@ -63,6 +63,19 @@ class Registry:
             The name by which to choose it.
         factory
             The class or function that builds it from the user's options.
+
+        Returns
+        -------
+        None
+            The plugin can now be chosen by name.
+
+        Examples
+        --------
+        >>> class Range:
+        ...     def score(self, x):
+        ...         return np.nanmax(x, axis=0) - np.nanmin(x, axis=0)
+        >>> so.register("filter", "range", Range)
+        >>> so.pp.filter_probes(cells, n_top=100, filter="range")
         """
         _check_kind(kind)
         with self._lock:
@@ -240,6 +253,21 @@ def load_plugin(path: str | PathLike[str]) -> None:
     ----------
     path
         A ``.py`` file that defines hooks or calls `register`.
+
+    Returns
+    -------
+    None
+        The plugins can now be chosen by name.
+
+    Examples
+    --------
+    >>> code = [
+    ...     "import ssgl_omics as so",
+    ...     "so.register('basis', 'cube', lambda df: so.per_probe(lambda x: x[:, None] ** 3))",
+    ... ]
+    >>> _ = Path("my_plugin.py").write_text("; ".join(code))
+    >>> so.load_plugin("my_plugin.py")
+    >>> model = so.SSGL(so.Additive("cube", df=1)).fit(X, y)
     """
     label = registry.load_file(path)
     if label in registry.failures:

@@ -181,7 +181,15 @@ def debias(
 
     Returns
     -------
-    An object with the tables `coefficients` and `groups`, and the method `band`.
+    Debiased
+        An object with the tables `coefficients` and `groups`, and the method `band`.
+
+    Examples
+    --------
+    >>> model = so.SSGL(so.Additive()).fit(X, y)
+    >>> tests = so.debias(model, X, y)
+    >>> strongest = tests.groups.nsmallest(3, "p_value")
+    >>> curve = tests.band("NUSAP1")
     """
     if reason := why_not(family_named(getattr(model, "family", "gaussian")), Grouping()):
         raise InputError(reason)

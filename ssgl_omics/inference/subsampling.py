@@ -67,9 +67,17 @@ def stability(
 
     Returns
     -------
-    Frequencies by label, highest first. ``attrs["stand_ins"]`` maps each selected column to up
-    to five (column, correlation) pairs: columns correlated at 0.6 or more that were selected
-    when it was not, and any correlated at 0.9 or more.
+    pandas.Series
+        Frequencies by label, highest first. ``attrs["stand_ins"]`` maps each selected column to up
+        to five (column, correlation) pairs: columns correlated at 0.6 or more that were selected
+        when it was not, and any correlated at 0.9 or more.
+
+    Examples
+    --------
+    >>> model = so.SSGL(so.Additive()).fit(X, y)
+    >>> frequencies = so.stability(model, X, y, n_subsamples=20)
+    >>> print(frequencies["NUSAP1"] > 0.6)
+    True
     """
     data, grouping = read_again(model, X, y, offset)
     tuned_away = not model.selected_ and isinstance(model, Tuned)

@@ -99,7 +99,9 @@ def read(
 
     Examples
     --------
-    >>> adata = so.read("counts.tsv", samples="patients.csv")  # doctest: +SKIP
+    >>> cells = so.read(example / "expression.tsv.gz", samples=example / "samples.tsv")
+    >>> cells.shape
+    (271, 3000)
     """
     one_of("orientation", orientation, ("auto", PROBES_IN_ROWS, SAMPLES_IN_ROWS))
     findings = Findings()

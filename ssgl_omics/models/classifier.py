@@ -39,6 +39,14 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
         For each column, the root sum of squares of the models' importances.
     findings_
         What the fits warned of.
+
+    Examples
+    --------
+    >>> model = so.Classifier(so.SSGLCV(so.Additive(), cv=3)).fit(X, cells.obs["Media"])
+    >>> model.classes_.tolist()
+    ['DM', 'GM']
+    >>> model.predict_proba(X).shape
+    (271, 2)
     """
 
     penalty = "l1"  # This tells SelectFromModel to keep what is nonzero.
@@ -66,7 +74,8 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
 
         Returns
         -------
-        The fitted estimator.
+        Self
+            The fitted estimator.
         """
         if not isinstance(self.estimator, GroupRegressor):
             raise InputError(
@@ -103,7 +112,8 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
 
         Returns
         -------
-        An array (samples, classes). With two classes, only the log odds of ``classes_[1]``.
+        numpy.ndarray
+            An array (samples, classes). With two classes, only the log odds of ``classes_[1]``.
         """
         check_is_fitted(self, "estimators_")
         log_odds = [model._checked_linear(X, None) for model in self.estimators_]
@@ -119,7 +129,8 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
 
         Returns
         -------
-        An array (samples, classes), in the order of `classes_`.
+        numpy.ndarray
+            An array (samples, classes), in the order of `classes_`.
         """
         return softmax(log_expit(self._log_odds(X)), axis=1)
 
@@ -133,7 +144,8 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
 
         Returns
         -------
-        One of `classes_` for each sample.
+        numpy.ndarray
+            One of `classes_` for each sample.
         """
         best = self._log_odds(X).argmax(axis=1)
         return self.classes_[best]
@@ -150,7 +162,8 @@ class Classifier(MetaEstimatorMixin, ClassifierMixin, BaseEstimator):
 
         Returns
         -------
-        The share of the samples whose class is predicted correctly.
+        float
+            The share of the samples whose class is predicted correctly.
         """
         checks.same_sample_order(X, y)
         return float(super().score(X, y, sample_weight))

@@ -58,7 +58,8 @@ class _Derived(MetaEstimatorMixin, BaseEstimator):
 
         Returns
         -------
-        The fitted estimator.
+        Self
+            The fitted estimator.
         """
         if not isinstance(self.estimator, GroupRegressor | Classifier):
             raise InputError(
@@ -125,6 +126,13 @@ class Panel(_Derived):
         their `correlation`. The panel must be fitted again to use one.
     estimator_
         The fitted copy of `estimator`.
+
+    Examples
+    --------
+    >>> panel = so.Panel(so.SpikeSlab(so.Additive()), size=2).fit(X, y)
+    >>> len(panel.selected_)
+    2
+    >>> predicted = panel.predict(X[list(panel.selected_)])
     """
 
     penalty = "l1"  # This tells SelectFromModel to keep what is nonzero.
@@ -196,6 +204,12 @@ class Ensemble(_Derived):
     ----------
     estimator_
         The fitted copy of `estimator`.
+
+    Examples
+    --------
+    >>> model = so.Ensemble(so.SpikeSlab(so.Additive())).fit(X[:200], y[:200])
+    >>> model.predict(X[200:]).shape
+    (71,)
     """
 
     def __init__(self, estimator: GroupRegressor | Classifier) -> None:

@@ -37,6 +37,12 @@ class GroupLasso(GroupRegressor):
     ----------
     selected_, norms_, coef_, intercept_, sigma2_, converged_, n_iter_, dropped_, findings_
         As in `SSGL`.
+
+    Examples
+    --------
+    >>> model = so.GroupLasso(so.Additive(), alpha=0.2).fit(X, y)
+    >>> "NUSAP1" in model.selected_
+    True
     """
 
     alpha: float = 0.1
@@ -56,7 +62,8 @@ class GroupLasso(GroupRegressor):
 
         Returns
         -------
-        The fitted estimator.
+        Self
+            The fitted estimator.
         """
         alpha = 0.0 if np.array_equal(self.alpha, 0) else checks.positive("alpha", self.alpha)
         data, grouping = read_untuned(self, X, y, offset)
@@ -90,6 +97,11 @@ class GroupLassoCV(Tuned, GroupRegressor):
         As in `SSGLCV`.
     selected_, norms_, coef_, intercept_, path_, path_norms_, converged_, findings_
         As in `SSGL`.
+
+    Examples
+    --------
+    >>> model = so.GroupLassoCV(so.Additive(), cv=3).fit(X, y)
+    >>> penalty, tried = model.alpha_, model.cv_results_
     """
 
     cv: Any = 10

@@ -62,6 +62,8 @@ class SpikeSlab(GroupRegressor):
         Threads for the chains; -1 uses every core. The result does not depend on it.
     random_state
         The seed of the chains.
+    groups, unpenalized, orthonormalizer, impute, clip
+        As in `SSGL`.
 
     Attributes
     ----------
@@ -83,8 +85,15 @@ class SpikeSlab(GroupRegressor):
     converged_, chain_gap_, n_sweeps_
         Whether the chains agree, the largest standard error of a probability as judged by their
         differences, and the draws made.
+    dropped_, findings_
+        These and the other attributes are as in `SSGL`.
 
-    The other parameters and attributes are as in `SSGL`.
+    Examples
+    --------
+    >>> model = so.SpikeSlab(so.Additive()).fit(X, y)
+    >>> print(model.probability_["NUSAP1"] > 0.9)
+    True
+    >>> curve = model.band("NUSAP1")
     """
 
     _: KW_ONLY
@@ -109,7 +118,8 @@ class SpikeSlab(GroupRegressor):
 
         Returns
         -------
-        The fitted estimator.
+        Self
+            The fitted estimator.
         """
         if reason := why_not(family_named(self.family), offset is not None):
             raise InputError(reason)
@@ -147,7 +157,8 @@ class SpikeSlab(GroupRegressor):
 
         Returns
         -------
-        A table with the columns ``x``, ``estimate``, ``lower`` and ``upper``.
+        pandas.DataFrame
+            A table with the columns ``x``, ``estimate``, ``lower`` and ``upper``.
         """
         check_is_fitted(self, "predictor_")
         if label not in self._shapes:
@@ -167,7 +178,8 @@ class SpikeSlab(GroupRegressor):
 
         Returns
         -------
-        A probability between the largest of their own and the sum of those.
+        float
+            A probability between the largest of their own and the sum of those.
         """
         check_is_fitted(self, "predictor_")
         rows = self.probability_.index.get_indexer(labels := list(labels))  # type: ignore[arg-type]

@@ -75,6 +75,12 @@ class SSGL(GroupRegressor):
         Whether the fit converged, in how many sweeps, and the groups left out as constant.
     findings_
         The warnings on convergence and overfitting, each with its `code` and `fields`.
+
+    Examples
+    --------
+    >>> model = so.SSGL(so.Additive(df=3), lambda0=40).fit(X, y)
+    >>> "NUSAP1" in model.selected_
+    True
     """
 
     lambda0: Any = 40
@@ -102,7 +108,8 @@ class SSGL(GroupRegressor):
 
         Returns
         -------
-        The fitted estimator.
+        Self
+            The fitted estimator.
         """
         slab = slab_of(self)
         data, grouping = read_untuned(self, X, y, offset)

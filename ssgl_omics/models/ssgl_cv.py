@@ -39,6 +39,8 @@ class SSGLCV(Tuned, GroupRegressor):
     lambda1
         None lets the slab shrink a group by 0.4 of a standard error at each noise level. With your
         own `lambda0` it means 1. The chosen value is `lambda1_`.
+    groups, family, unpenalized, orthonormalizer, impute, clip, theta, a, b, scale_response, tol
+        As in `SSGL`.
 
     Attributes
     ----------
@@ -50,8 +52,15 @@ class SSGLCV(Tuned, GroupRegressor):
     safeguard_
         ``"no_signal"`` if nothing clearly beat the empty model, which was then taken; otherwise
         empty. A model stored by version 0.1 may have ``"slab_off"``: it is a group lasso fit.
+    selected_, core_, norms_, coef_, intercept_
+        These and the other attributes are as in `SSGL`.
 
-    The other parameters and attributes are as in `SSGL`.
+    Examples
+    --------
+    >>> model = so.SSGLCV(so.Additive(df=3), cv=3).fit(X, y)
+    >>> "NUSAP1" in model.core_
+    True
+    >>> predicted = model.predict(X)
     """
 
     cv: Any = 10

@@ -49,7 +49,8 @@ class Tuned(ABC):
 
         Returns
         -------
-        The fitted estimator.
+        Self
+            The fitted estimator.
         """
         return self.tune(X, y, groups, offset)
 

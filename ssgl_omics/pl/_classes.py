@@ -67,6 +67,13 @@ def roc(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    The first of three states is set against the rest here. A fit of two classes needs no `key`.
+
+    >>> key = so.get.classes(states)["key"][0]
+    >>> figure = so.pl.roc(states, key=key)
     """
     words, table = _held_out(adata, key)
     best = best_row(get.comparison(adata, key=key))["method"]
@@ -128,6 +135,13 @@ def calibration(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    The first of three states is set against the rest here. A fit of two classes needs no `key`.
+
+    >>> key = so.get.classes(states)["key"][0]
+    >>> figure = so.pl.calibration(states, key=key)
     """
     words, table = _held_out(adata, key)
     return draw_calibration(words, table, "Held-out calibration", words.names)
@@ -214,6 +228,10 @@ def confusion(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.confusion(states)
     """
     held_out, own = HeldOutClasses(adata, key), method_named(method)
     for class_key in results.keys_of(adata, key):

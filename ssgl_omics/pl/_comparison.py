@@ -62,6 +62,10 @@ def comparison(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.comparison(adata, all_rules=False)
     """
     table, words = get.comparison(adata, key=key), vocabulary(adata, key)
     if not all_rules:
@@ -110,6 +114,10 @@ def panel_sizes(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.panel_sizes(adata)
     """
     result, words = results.load(adata, key), vocabulary(adata, key)
     sizes, table = result.panel_sizes, result.compared.table

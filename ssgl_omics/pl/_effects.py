@@ -78,6 +78,10 @@ def effects(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.effects(adata, probes="NUSAP1", method="posterior", save="curve.pdf")
     """
     words, result = vocabulary(adata, key, method), results.load(adata, key)
     selected, sampled = result.drawn(method), Gives.PROBABILITIES in method_named(method).gives

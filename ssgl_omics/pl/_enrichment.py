@@ -71,6 +71,10 @@ def enrichment(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.enrichment(adata)
     """
     check_count("n_terms", n_terms)
     stored = results.load_enrichment(adata, key)

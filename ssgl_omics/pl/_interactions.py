@@ -80,6 +80,15 @@ def surfaces(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    The response here is made up: it is the product of two genes.
+
+    >>> cells.obs["product"] = (X["MYH3"] - X["MYH3"].mean()) * (X["DCN"] - X["DCN"].mean())
+    >>> cells.var["ssgl_keep"] = cells.var["symbol"].isin(X.columns)
+    >>> so.tl.ssgl(cells, "product", interactions=[("MYH3", "DCN")], folds=3, stability=0)
+    >>> figure = so.pl.surfaces(cells)
     """
     selected = _selected_pairs(adata, method, key)
     if selected.empty:
@@ -144,6 +153,15 @@ def pairs(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    The response here is made up: it is the product of two genes.
+
+    >>> cells.obs["product"] = (X["MYH3"] - X["MYH3"].mean()) * (X["DCN"] - X["DCN"].mean())
+    >>> cells.var["ssgl_keep"] = cells.var["symbol"].isin(X.columns)
+    >>> so.tl.ssgl(cells, "product", interactions=[("MYH3", "DCN")], folds=3, stability=0)
+    >>> figure = so.pl.pairs(cells)
     """
     every = _selected_pairs(adata, method, key)
     if every.empty:

@@ -64,6 +64,10 @@ def predictions(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.predictions(adata)
     """
     words = vocabulary(adata, key)
     check_family(words, "predictions", "observed values")

@@ -63,6 +63,11 @@ def samples(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> found = so.pp.check_samples(cells)
+    >>> figure = so.pl.samples(cells, color="Hours")
     """
     if not {*AXES, OUTLIER} <= set(adata.obs):
         raise InputError("The samples have not been checked. Run so.pp.check_samples first.")

@@ -68,6 +68,10 @@ def probabilities(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.probabilities(adata)
     """
     check_count("n_top", n_top)
     table, result = get.probabilities(adata, key=key), results.load(adata, key)
@@ -142,6 +146,10 @@ def stability(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.stability(adata)
     """
     check_count("n_top", n_top)
     result = results.load(adata, key)

@@ -67,6 +67,15 @@ def survival(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    The survival times here are simulated, and end after 60 months.
+
+    >>> months = np.random.default_rng(0).exponential(90 * np.exp(-0.3 * y))
+    >>> cells.obs = cells.obs.assign(months=months.clip(max=60), dead=months < 60)
+    >>> so.tl.compare(cells, "months", event="dead", **quick)
+    >>> figure = so.pl.survival(cells)
     """
     words = vocabulary(adata, key)
     check_family(words, "survival", "survival times")

@@ -50,6 +50,10 @@ def themes(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.themes(adata, n_themes=8)
     """
     table, _ = _strongest(adata, n_themes, key)
     if table.empty:
@@ -104,6 +108,10 @@ def theme_genes(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.theme_genes(adata, n_themes=5, n_genes=20)
     """
     check_count("n_genes", n_genes)
     table, members = _strongest(adata, n_themes, key)

@@ -68,6 +68,10 @@ def cross_validation(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    >>> figure = so.pl.cross_validation(adata)
     """
     table = get.cv_results(adata, method=method, key=key)
     words = vocabulary(adata, key, method)
@@ -186,6 +190,14 @@ def path(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    This draws two methods side by side.
+
+    >>> figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4), layout="constrained")
+    >>> figure = so.pl.path(adata, ax=left)
+    >>> figure = so.pl.path(adata, method="group_lasso", ax=right)
     """
     table = get.path(adata, method=method, key=key)
     title = titled(method, "effects as the penalty grows")

@@ -61,6 +61,15 @@ def validation(
     -------
     matplotlib.figure.Figure
         The figure that holds the plot.
+
+    Examples
+    --------
+    Here, half of the cells stand in for a second cohort.
+
+    >>> first, second = cells[::2].copy(), cells[1::2].copy()
+    >>> so.tl.ssgl(first, "CDK1", folds=3, stability=0)
+    >>> scores = so.tl.validate(second, reference=first)
+    >>> figure = so.pl.validation(first)
     """
     result = results.load(adata, key)
     stored, words, names = result.validated, Vocabulary.of(result), cohort_names(result)

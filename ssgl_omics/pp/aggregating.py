@@ -61,7 +61,10 @@ def pseudobulk(
 
     Examples
     --------
-    >>> donors = so.pp.pseudobulk(cells, ["donor", "cell_type"])  # doctest: +SKIP
+    This makes one sample of each of the four time points. With several donors, name their column.
+
+    >>> so.pp.pseudobulk(cells, by="Hours").shape
+    (4, 3000)
     """
     one_of("aggregate", aggregate, ("auto", "sum", "mean"))
     if isinstance(min_cells, bool) or not isinstance(min_cells, Integral) or min_cells < 1:

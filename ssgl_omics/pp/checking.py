@@ -33,14 +33,20 @@ def check_samples(adata: AnnData, *, layer: str | None = None) -> pd.DataFrame:
 
     Returns
     -------
-    A row for each finding, with the `sample`, the `finding` and a `detail`. One that may change a
-    result is also a warning.
+    pandas.DataFrame
+        A row for each finding, with the `sample`, the `finding` and a `detail`. One that may change
+        a result is also a warning.
 
     Notes
     -----
     Writes to ``obs``: ``ssgl_remoteness`` (the distance to the fifth nearest sample, over its
     median), ``ssgl_outlier``, ``ssgl_copy_of``, ``ssgl_patient``, ``ssgl_pc1`` and ``ssgl_pc2``;
     and ``ssgl_group``, which as `fold_by` keeps copies and a patient's samples together.
+
+    Examples
+    --------
+    >>> found = so.pp.check_samples(cells)
+    >>> without_outliers = cells[~cells.obs["ssgl_outlier"]].copy()
     """
     table = mark_samples(adata, layer)
     # These are not stored: a fit judges its own samples, which may be fewer or be folded by donor.

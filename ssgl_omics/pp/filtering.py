@@ -55,13 +55,20 @@ def filter_probes(
 
     Returns
     -------
-    The copy if `copy` is set, and otherwise None.
+    AnnData or None
+        The copy if `copy` is set, and otherwise None.
 
     Notes
     -----
     Writes ``var["ssgl_keep"]``, ``var["ssgl_filter_score"]`` (NaN for constant probes) and
     ``uns["ssgl_filter"]``: ``filter``, ``n_top``, ``n_kept``, ``n_probes``, ``n_constant``,
     ``n_gappy``, ``max_missing`` and, when given, ``layer`` and ``options`` (as JSON).
+
+    Examples
+    --------
+    >>> so.pp.filter_probes(cells, n_top=500)
+    >>> print(cells.var["ssgl_keep"].sum())
+    500
     """
     if isinstance(n_top, bool) or not isinstance(n_top, Integral) or n_top < 1:
         raise InputError(

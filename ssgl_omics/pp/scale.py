@@ -73,7 +73,8 @@ def transform(
 
     Returns
     -------
-    The copy if `copy` is set, and otherwise None.
+    AnnData or None
+        The copy if `copy` is set, and otherwise None.
 
     Notes
     -----
@@ -83,6 +84,15 @@ def transform(
     total counts to ``obs["ssgl_log_depth"]``, followed by the layer's name if there is one. The
     reference of the median of ratios is in ``uns["ssgl_references"]``, under the record's
     ``reference``.
+
+    Examples
+    --------
+    The example's values are logged already, so this first undoes that.
+
+    >>> cells.X = 2**cells.X - 1
+    >>> so.pp.transform(cells)
+    >>> cells.uns["ssgl_transform"]["method"]
+    'log2'
     """
     if method not in METHODS:
         hint = did_you_mean(method, METHODS)

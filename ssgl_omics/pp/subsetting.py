@@ -28,7 +28,14 @@ def subset(adata: AnnData, values: Mapping[str, Any]) -> AnnData:
 
     Returns
     -------
-    The samples that are kept. Its findings say who was left out and why, for the report.
+    AnnData
+        The samples that are kept. Its findings say who was left out and why, for the report.
+
+    Examples
+    --------
+    >>> late = so.pp.subset(cells, {"Hours": [48, 72]})
+    >>> late.n_obs
+    128
     """
     if not isinstance(values, Mapping):
         raise InputError(f"subset is {values!r}, but must map columns to values: {{'sex': 'F'}}.")

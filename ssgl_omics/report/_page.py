@@ -50,6 +50,13 @@ def write_report(adata: AnnData, path: str | PathLike[str], *, key: str = "ssgl"
     Returns
     -------
     None
+        The page is in the file.
+
+    Examples
+    --------
+    >>> from ssgl_omics.report import write_report
+    >>> so.tl.ssgl(cells, "MYOG", basis="linear", df=1, folds=3, stability=0)
+    >>> write_report(cells, "report.html")
     """
     target = Path(path).expanduser()
     if target.is_dir():

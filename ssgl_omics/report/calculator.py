@@ -58,6 +58,12 @@ def write_calculator(adata: AnnData, path: str | PathLike[str], *, key: str = "s
     Returns
     -------
     None
+        The workbook is in the file.
+
+    Examples
+    --------
+    >>> from ssgl_omics.report import write_calculator
+    >>> write_calculator(adata, "calculator.xlsx")
     """
     table, verdict = get.formula(adata, key=key), decide(adata, key)
     if verdict.best and not verdict.predicts:

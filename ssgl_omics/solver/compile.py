@@ -41,7 +41,19 @@ def kernel(function: F) -> F:
 
     Returns
     -------
-    The compiled function.
+    callable
+        The compiled function.
+
+    Examples
+    --------
+    The function must stand in a file, beside which its compiled code is kept.
+
+    >>> import runpy
+    >>> from ssgl_omics.solver import kernel
+    >>> _ = Path("hill.py").write_text("def hill(x, half): return x / (x + half)")
+    >>> hill = kernel(runpy.run_path("hill.py")["hill"])
+    >>> hill(3.0, 1.0)
+    0.75
     """
     # numba notices edits to a kernel's own file, but not to the kernels it calls.
     function.__qualname__ += "_" + _folder_checksum(Path(function.__code__.co_filename).parent)
@@ -63,7 +75,16 @@ def subkernel(function: F) -> F:
 
     Returns
     -------
-    The compiled function.
+    callable
+        The compiled function.
+
+    Examples
+    --------
+    >>> import numba
+    >>> from ssgl_omics.solver import subkernel
+    >>> square = subkernel(lambda x: x * x)
+    >>> numba.njit(lambda x: square(x) + 1)(3.0)
+    10.0
     """
     # A call would copy every array of its tuples, which can cost more than its arithmetic.
     options: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True, "forceinline": True}

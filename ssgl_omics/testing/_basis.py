@@ -43,6 +43,16 @@ def check_basis(
         The values to try.
     options
         Passed to the basis.
+
+    Returns
+    -------
+    None
+        The check returns only if the plugin conforms.
+
+    Examples
+    --------
+    >>> from ssgl_omics.testing import check_basis
+    >>> check_basis("natural_spline", df=[3])
     """
     if not (choices := np.ravel(df).tolist()):
         raise InputError("df is empty, so nothing would be checked. Give at least one value.")

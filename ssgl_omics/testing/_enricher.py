@@ -31,6 +31,18 @@ def check_enricher(enricher: str | Factory, *, options: Mapping[str, Any] | None
         Its name, or the class or function that builds it.
     options
         Passed to the enricher, with its files: ``{"annotations": "sets.gmt"}``.
+
+    Returns
+    -------
+    None
+        The check returns only if the plugin conforms.
+
+    Examples
+    --------
+    >>> from ssgl_omics.testing import check_enricher
+    >>> sets = genes.columns[:100].to_frame(name="gene").assign(term=list("ABCDE") * 20)
+    >>> sets.to_csv("sets.csv", index=False)
+    >>> check_enricher("gmt", options={"annotations": "sets.csv"})
     """
     with trial_of("enricher", enricher) as trial:
         plugin = CheckedEnricher(trial.name, options or {})

@@ -22,6 +22,19 @@ def check_filter(filter: str | Factory, *, options: Mapping[str, Any] | None = N
         Its name, or the class or function that builds it.
     options
         Passed to the filter.
+
+    Returns
+    -------
+    None
+        The check returns only if the plugin conforms.
+
+    Examples
+    --------
+    >>> from ssgl_omics.testing import check_filter
+    >>> class Range:
+    ...     def score(self, x):
+    ...         return np.nanmax(x, axis=0) - np.nanmin(x, axis=0)
+    >>> check_filter(Range)
     """
     probes = varying_probes()
     gaps = np.arange(len(probes[ORDINARY])) % 7 == 0

@@ -21,6 +21,16 @@ def check_orthonormalizer(orthonormalizer: str | Factory) -> None:
     ----------
     orthonormalizer
         Its name, or the class or function that builds it.
+
+    Returns
+    -------
+    None
+        The check returns only if the plugin conforms.
+
+    Examples
+    --------
+    >>> from ssgl_omics.testing import check_orthonormalizer
+    >>> check_orthonormalizer("svd")
     """
     with trial_of("orthonormalizer", orthonormalizer) as trial:
         groups, alone = _groups(), {}

@@ -60,13 +60,19 @@ def compare(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
     ``obs[f"{key}_fold"]``, ``_held_out``; ``uns[key]["comparison"]``. For each other method,
     ``var[f"{key}_{method}_selected"]`` and ``_norm``; ``obs[f"{key}_{method}_held_out"]`` and
     ``_fitted``.
+
+    Examples
+    --------
+    >>> so.tl.compare(cells, "CDK1", folds=3, stability=0, posterior=False)
+    >>> errors = so.get.comparison(cells)[["method", "rule", "cv_error", "cv_se"]]
     """
     if key is not None and key_added not in ("ssgl", key):
         raise InputError(f"key={key!r} and key_added={key_added!r} name one analysis. Give one.")

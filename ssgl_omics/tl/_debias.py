@@ -39,12 +39,18 @@ def debias(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
     ``uns[key]["inference"]``, which `get.curve`, `get.tests` and `get.coefficients` read. With
     `test_all`, ``var[f"{key}_p_value"]`` and ``_fdr``, and those columns of `get.selected`.
+
+    Examples
+    --------
+    >>> so.tl.debias(adata, test_all=False, level=0.9)
+    >>> band = so.get.curve(adata, "NUSAP1")[["x", "lower", "upper"]]
     """
     step = partial(add_inference, test_all=test_all, level=level, n_jobs=n_jobs, required=required)
     return extend_each(adata, key, step, copy)

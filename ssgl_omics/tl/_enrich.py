@@ -56,7 +56,10 @@ def enrich(
         are read once per process.
     organism
         ``"rat"``, ``"human"`` and the like. Downloads whichever of the two files ``go`` lacks,
-        from `go_url` into the folder `cache`, and chooses among the organisms of a file.
+        and chooses among the organisms of a file.
+    go_url, cache
+        The Gene Ontology release to download from, and the folder to keep it in, as in
+        `io.fetch_organism`.
     enricher, options
         The plugin and its options. By default ``go``, or ``gmt`` for a GMT file or a table unless
         it holds GO ids and there is an ontology. Both take ``min_size`` (10), ``max_size`` (500)
@@ -74,7 +77,8 @@ def enrich(
 
     Returns
     -------
-    The copy if `copy` is true, and otherwise None.
+    AnnData or None
+        The copy if `copy` is true, and otherwise None.
 
     Notes
     -----
@@ -91,6 +95,11 @@ def enrich(
       are ``leading``.
 
     What was found in the files and in matching the genes is in `get.findings`, as step ``enrich``.
+
+    Examples
+    --------
+    >>> so.tl.enrich(adata, ontology=ontology, annotations=annotations)
+    >>> themes = so.get.themes(adata)[["name", "meaning", "fdr", "genes"]]
     """
     keys, findings = keys_of(adata, key), Findings()
     names, kind = ([], genes) if isinstance(genes, str) else (read_names(genes), GIVEN_LIST)

@@ -39,12 +39,19 @@ def panel(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
     ``var[f"{key}_panel_selected"]`` and ``_panel_norm``; ``obs[f"{key}_panel_fitted"]``; the model,
     which `get.formula` states. ``method="panel"`` then works in `get`, `pl` and `tl.predict`.
+
+    Examples
+    --------
+    >>> so.tl.ssgl(cells, "CDK1", folds=3, stability=0)
+    >>> so.tl.panel(cells, size=3)
+    >>> formula = so.get.formula(cells)
     """
     size = check_size(size)
 

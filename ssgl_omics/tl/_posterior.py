@@ -35,13 +35,20 @@ def posterior(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
     ``var[f"{key}_posterior_probability"]``, ``_posterior_selected``, ``_posterior_norm``;
     ``obs[f"{key}_posterior_fitted"]``; ``uns[key]["posterior"]``, which `get.probabilities` and
     `get.credible_sets` read. ``method="posterior"`` then works in `get`, `pl` and `tl.predict`.
+
+    Examples
+    --------
+    >>> so.tl.ssgl(cells, "CDK1", folds=3, stability=0)
+    >>> so.tl.posterior(cells)
+    >>> probable = so.get.probabilities(cells).query("probability > 0.5")
     """
 
     def step(parts: Parts) -> None:

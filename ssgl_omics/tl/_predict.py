@@ -60,7 +60,8 @@ def predict(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
@@ -68,6 +69,15 @@ def predict(
     the training samples' median and else "Lower risk", and ``_survival_{time}`` is for each of the
     `times`. Of three classes or more, it is the most probable, and ``_{class}`` has each one's
     probability. All the columns of an earlier prediction under that name are replaced.
+
+    Examples
+    --------
+    Ten of the cells stand in for new samples here.
+
+    >>> new = cells[:10].copy()
+    >>> so.tl.predict(new, reference=adata, method="panel")
+    >>> len(new.obs["ssgl_predicted"])
+    10
     """
     name = key_added or f"{key}_predicted"
     findings, chosen = check_key(name), method_named(method)

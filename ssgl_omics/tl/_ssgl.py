@@ -70,6 +70,8 @@ def ssgl(
         The curves and surfaces, as in `Additive`. A listed pair may name genes.
     pathways
         A `Pathways`, or what it takes. Gene sets are then the groups, in place of curves.
+    orthonormalizer
+        The name of the plugin that makes each group's terms orthonormal.
     family
         ``"gaussian"``, ``"binomial"``, ``"multinomial"``, ``"poisson"`` or ``"cox"``. ``"auto"``
         is Cox with an `event`, binomial with a `contrast` or two values, multinomial with more
@@ -106,7 +108,8 @@ def ssgl(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
@@ -116,6 +119,11 @@ def ssgl(
 
     Of three classes or more, each is fitted against the rest, and writes all this with the key
     ``f"{key}_class_{name}"``. `get.classes` lists those keys.
+
+    Examples
+    --------
+    >>> so.tl.ssgl(cells, response="CDK1", covariates=["Media"], folds=3)
+    >>> selected = so.get.selected(cells)[["gene", "tier", "stability"]]
     """
     arguments = locals()
     settings = Settings(**{field.name: arguments[field.name] for field in fields(Settings)})

@@ -35,12 +35,18 @@ def stability(
 
     Returns
     -------
-    The copy, or else None.
+    AnnData or None
+        A changed copy if `copy` is set. Otherwise the results are written to `adata`.
 
     Writes
     ------
     ``var[f"{key}_stability"]`` and ``uns[key]["stability"]``, which `get.stability` reads.
     `get.selected` gains the columns ``stability`` and ``stand_ins``.
+
+    Examples
+    --------
+    >>> so.tl.stability(adata, n_subsamples=50)
+    >>> stable = so.get.stability(adata).query("stability >= 0.6")
     """
     step = partial(add_stability, count=n_subsamples, fraction=fraction, n_jobs=n_jobs)
     return extend_each(adata, key, step, copy)

@@ -62,11 +62,21 @@ def validate(
 
     Returns
     -------
-    The table of `get.validation`.
+    pandas.DataFrame
+        The table of `get.validation`.
 
     Writes
     ------
     ``reference.uns[key]["validation"]``, in place of an earlier one. `adata` is not changed.
+
+    Examples
+    --------
+    Here, half of the cells stand in for a second cohort.
+
+    >>> first, second = cells[::2].copy(), cells[1::2].copy()
+    >>> so.tl.ssgl(first, "CDK1", folds=3, stability=0)
+    >>> scores = so.tl.validate(second, reference=first)
+    >>> errors = scores[["method", "error", "error_lower", "error_upper"]]
     """
     if rescale not in (None, True, False):
         raise InputError(f"rescale must be true or false, not {rescale!r}.")

@@ -20,7 +20,7 @@ def read_gene_sets(
     *,
     organism: str | int | None = None,
 ) -> pd.DataFrame:
-    """Read gene sets from GMT, a table of genes and terms, GAF or gene2go.
+    r"""Read gene sets from GMT, a table of genes and terms, GAF or gene2go.
 
     Parameters
     ----------
@@ -37,8 +37,17 @@ def read_gene_sets(
 
     Returns
     -------
-    A row for each term and gene, with the text columns ``term``, ``name`` (the term, where it has
-    none), ``gene`` (the symbol, or the id where there is none) and ``gene_id`` (may be empty).
+    pandas.DataFrame
+        A row for each term and gene, with the text columns ``term``, ``name`` (the term, where it
+        has none), ``gene`` (the symbol, or the id where there is none) and ``gene_id`` (may be
+        empty).
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import read_gene_sets
+    >>> _ = Path("sets.csv").write_text("term,gene\ndivision,CDK1\nmuscle,MYOG")
+    >>> read_gene_sets("sets.csv")["gene"].tolist()
+    ['CDK1', 'MYOG']
     """
     table, annotations = sets_of_file(path, ontology, namespace, organism)
     announce(annotations.findings)

@@ -40,6 +40,13 @@ class Ontology:
         For each of those ids, and for each merged or replaced one, its id among `terms`.
     successors
         The same, but with all such ids, since several terms can replace one.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import read_obo
+    >>> go = read_obo(ontology)
+    >>> go.terms["GO:0051301"].name
+    'cell division'
     """
 
     release: str
@@ -61,7 +68,8 @@ class Ontology:
 
         Returns
         -------
-        The ids of the term and of all its ancestors.
+        set[str]
+            The ids of the term and of all its ancestors.
         """
         return set(_reachable(term, lambda one: self.terms[one].parents))
 
@@ -78,7 +86,14 @@ def read_obo(path: File, *, relationships: Collection[str] = ("part_of",)) -> On
 
     Returns
     -------
-    The `Ontology`.
+    Ontology
+        The `Ontology`.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import read_obo
+    >>> "GO:0051301" in read_obo(ontology).terms
+    True
     """
     with open_text(path) as stream:
         head, *texts = re.split(r"(?m)^(?=\[)", stream.read())

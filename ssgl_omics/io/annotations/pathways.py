@@ -55,6 +55,13 @@ class Pathways(Grouping):
     min_size, max_size
         Sets with fewer or more genes in the data are left out. With an `ontology` the default is
         10 to 500; otherwise every set stays.
+
+    Examples
+    --------
+    >>> sets = {"division": ["NUSAP1", "TOP2A", "RRM2"], "muscle": ["MYH3", "MYOG"]}
+    >>> model = so.SSGLCV(so.Pathways(sets, components=1), cv=3).fit(X, y)
+    >>> print(model.selected_[0])
+    division
     """
 
     why_no_tests, clips = MatchedSets.why_no_tests, MatchedSets.clips

@@ -61,6 +61,11 @@ class Annotations:
         The gene of each synonym in a GAF that names only one.
     findings
         What reading the file found, such as ids that a spreadsheet has damaged.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import read_annotations
+    >>> of_cdk1 = read_annotations(annotations).table.query("gene == 'CDK1'")
     """
 
     path: File
@@ -99,7 +104,8 @@ class Annotations:
 
         Returns
         -------
-        The other annotations.
+        Annotations
+            The other annotations.
         """
         if not (unwanted := [code.upper() for code in codes]):
             return self
@@ -122,7 +128,8 @@ class Annotations:
 
         Returns
         -------
-        Annotations whose terms are all current in the ontology.
+        Annotations
+            Annotations whose terms are all current in the ontology.
         """
         current = self.table["term"].map(ontology.successors)
         lost, found = self.table.loc[current.isna(), "term"], Findings()
@@ -154,7 +161,14 @@ def read_annotations(
 
     Returns
     -------
-    The `Annotations`.
+    Annotations
+        The `Annotations`.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import read_annotations
+    >>> read_annotations(annotations).format
+    'gaf'
     """
     kind, findings = annotation_format(path), Findings()
     source = Source(path, findings)
@@ -190,7 +204,15 @@ def read_gaf(path: File) -> pd.DataFrame:
 
     Returns
     -------
-    A table with the text columns ``database``, ``id``, ``symbol``, ``term`` and ``evidence``.
+    pandas.DataFrame
+        A table with the text columns ``database``, ``id``, ``symbol``, ``term`` and ``evidence``.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import read_gaf
+    >>> terms = read_gaf(annotations).query("symbol == 'CDK1'")["term"]
+    >>> "GO:0051301" in terms.tolist()
+    True
     """
     table = _with_data(list(_batches("gaf", rows(path), path)), path)
     return table[["database", "id", "symbol", "term", "evidence"]]

@@ -45,7 +45,14 @@ def is_accession(text: object) -> bool:
 
     Returns
     -------
-    True for an accession.
+    bool
+        True for an accession.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import is_accession
+    >>> is_accession("GSE5680"), is_accession("GSE5680.tsv")
+    (True, False)
     """
     return _names(text, "GSE") or (_names(text, "GDS") and not Path(str(text)).is_file())
 
@@ -76,8 +83,18 @@ def fetch_series(
 
     Returns
     -------
-    The downloads ``expression`` and ``probes``, each with a ``path``, and the ``platform``.
-    ``probes`` is None, with a warning, if GEO has no table for the platform.
+    named tuple
+        The downloads ``expression`` and ``probes``, each with a ``path``, and the ``platform``.
+        ``probes`` is None, with a warning, if GEO has no table for the platform.
+
+    Examples
+    --------
+    This downloads the rat eye study from GEO.
+
+    >>> from ssgl_omics.io import fetch_series
+    >>> files = fetch_series("GSE5680")
+    >>> files.platform
+    'GPL1355'
     """
     server, findings = geo_server(base_url, cache), Findings()
     values, used = fetch_values(server, accession, platform)
@@ -135,7 +152,14 @@ def fetch_organism(
 
     Returns
     -------
-    The downloads ``ontology`` and ``annotations``, each with a ``path`` and its release.
+    named tuple
+        The downloads ``ontology`` and ``annotations``, each with a ``path`` and its release.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import fetch_organism
+    >>> files = fetch_organism("rat")
+    >>> ontology, annotations = files.ontology.path, files.annotations.path
     """
     files = fetch_go(name, base_url, cache, findings := Findings())
     announce(findings)

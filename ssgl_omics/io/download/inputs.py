@@ -43,7 +43,16 @@ def fetch_inputs(
 
     Returns
     -------
-    ``expression``, ``samples`` and ``probes`` for `read`, and the records of the ``downloads``.
+    named tuple
+        ``expression``, ``samples`` and ``probes`` for `read`, and the records of the ``downloads``.
+
+    Examples
+    --------
+    This downloads the rat eye study from GEO, with the table of its probes.
+
+    >>> from ssgl_omics.io import fetch_inputs
+    >>> files = fetch_inputs("GSE5680")
+    >>> eyes = so.read(files.expression, probes=files.probes)
     """
     has_values = fetch.is_accession(expression) or fetch.is_platform(expression)
     if not has_values and not fetch.is_platform(probes):

@@ -67,6 +67,13 @@ def open_text(path: File) -> Iterator[TextIO]:
     ------
     InputError
         If the file is missing, cut short, too large, not text or a web page.
+
+    Examples
+    --------
+    >>> from ssgl_omics.io import open_text
+    >>> with open_text(example / "probes.tsv") as text:
+    ...     text.readline().split()
+    ['gene_id', 'symbol']
     """
     with (
         as_source(path) as source,
