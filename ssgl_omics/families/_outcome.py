@@ -9,6 +9,7 @@ import pandas as pd
 from ssgl_omics.errors import InputError
 from ssgl_omics.families._columns import Column, Response
 from ssgl_omics.families._words import Words
+from ssgl_omics.findings import Findings
 
 if TYPE_CHECKING:  # it loads numba, which tables and plots do not need
     from ssgl_omics.solver.likelihood import Likelihood
@@ -127,6 +128,24 @@ class Outcome:
     def latent_bounds(self) -> np.ndarray:
         """(2, samples): the limits of the normal response that the posterior puts behind it."""
         return np.array([self.y, self.y])
+
+    def capped(self, samples: Any, findings: Findings) -> Self:
+        """Return it with any wild value capped, and add a finding that names those `samples`."""
+        return self
+
+    def one_sided_levels(self, covariate: Any, categorical: bool) -> list[Any]:
+        """Return the levels whose coefficient the likelihood alone would send to infinity.
+
+        Such a level has no event, no count, or only one class. A covariate that is not
+        `categorical` has levels only if it has two values.
+        """
+        is_open = pd.DataFrame(np.isinf(self.latent_bounds()).T)
+        one_sided = is_open.groupby(np.asarray(covariate)).all().any(axis=1)
+        return (
+            list(one_sided.index[one_sided])
+            if 1 < len(one_sided) <= (np.inf if categorical else 2)
+            else []
+        )
 
     def losses(self, fitted: np.ndarray) -> np.ndarray:
         """Each sample's deviance under the linear predictors `fitted` (..., samples)."""

@@ -70,6 +70,9 @@ class Poisson(Outcome):
     def flaw(self) -> str:
         return "" if self.y.any() else "no count above zero"
 
+    def latent_bounds(self) -> np.ndarray:
+        return np.array([np.where(self.y, self.y, -np.inf), self.y])
+
     def likelihood(self) -> Any:
         from ssgl_omics.solver.likelihood import POISSON, new_likelihood
 

@@ -33,7 +33,9 @@ def set_fitted_function(
     model: GroupRegressor, layout: Layout, coef: np.ndarray, predictor: Predictor
 ) -> None:
     """Set the attributes that every estimator has, from the coefficients of the design columns."""
-    model.predictor_, model.dropped_, model.findings_ = predictor, layout.constant, Findings()
+    model.predictor_, model.dropped_ = predictor, layout.constant
+    model.findings_ = Findings(vars(model).get("_capping", []))  # Earlier releases capped nothing.
+    announce(model.findings_)
     model.coef_, intercept = layout.flat_coefficients(coef)
     model.intercept_ = 0.0 if family_named(model.family).timed else intercept
 
@@ -68,7 +70,7 @@ def set_fitted_mode(
     set_selected(model, spreads[spreads > 0].sort_values(ascending=False, kind="stable"), matrix)
     if not mode.converged:
         model.findings_.add("not_converged", sweeps=mode.sweeps)
-        announce(model.findings_, ConvergenceFindingWarning)
+        announce(model.findings_.with_code("not_converged"), ConvergenceFindingWarning)
 
 
 def rungs_of(model: GroupRegressor) -> list[Prior]:

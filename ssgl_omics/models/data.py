@@ -20,6 +20,7 @@ from ssgl_omics.solver.ladder import screening_scores
 from ssgl_omics.solver.modes import Mode, Path, Solver
 
 _SEPARATED = 1e-6  # Below this deviance per sample, the outcome is predicted perfectly.
+_LEVEL_SD = 2.5  # This is the prior standard deviation of a one-sided level's log ratio.
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,22 @@ class Data:
         real = [g for g in order if g >= N_FREE and layout.sizes[g]]
         return layout.ready(groups.x), [position[layout.labels[g]] for g in real]
 
+    def level_contrasts(self) -> np.ndarray:
+        """Return a row for each covariate's level that needs a prior, as in `Likelihood`.
+
+        It takes the difference between the level's mean and that of the other samples, in prior
+        standard deviations. A level with a finite estimate has no prior, and so is not shrunk.
+        """
+        members = [
+            self.inputs.values[at] == level
+            for at in self.inputs.unpenalized
+            for level in self.outcome.one_sided_levels(
+                self.inputs.values[at], at in self.inputs.levels
+            )
+        ]
+        rows = [own / own.sum() - ~own / (~own).sum() for own in members]
+        return np.reshape(rows, (-1, self.n)) / _LEVEL_SD
+
     def _solver_on(self, groups: Groups) -> Solver:
         if self.outcome.least_squares:
             return Solver(groups, self.y)
@@ -92,6 +109,8 @@ class Data:
                 "The covariates (unpenalized columns) alone predict the outcome perfectly, which "
                 "leaves nothing to explain. Remove the one that stands for the outcome."
             )
+        if len(contrasts := self.level_contrasts()):
+            return Solver(groups, self.outcome.likelihood()._replace(contrasts=contrasts))
         return solver
 
     def predict(self, layout: Layout, path: Path, values: np.ndarray) -> np.ndarray:

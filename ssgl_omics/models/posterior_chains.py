@@ -1,4 +1,4 @@
-"""Runs the sampler's chains side by side, until they agree."""
+"""Runs the sampler's chains side by side, until more sweeps would change no statement."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +21,11 @@ from ssgl_omics.support.progress import progress
 
 N_CHAINS = 4
 MOST_SWEEPS = 40_000
-_TARGET_ERROR = 0.012  # Sampling stops once no probability has a larger Monte Carlo standard error.
+# A group is named above the first probability, and is a credible set by itself above the second.
+_THRESHOLDS = np.array([[0.5], [0.9]])
+# These are the Monte Carlo standard errors that suffice at a threshold, and far from one.
+_FINE_ERROR, _ROUGH_ERROR = 0.012, 0.03
+_MATURE = 1024  # Shorter chains may agree only because none has met a rare mode yet.
 _ROUND = 256  # Each chain makes at least this many sweeps between two checks of that error.
 _WARM_UP = (16, 16, 32)
 # At least this many groups are updated in every sweep, and the rest in one sweep of _STRIDE.
@@ -45,7 +49,11 @@ class _Runner:
         """Make `count` sweeps, in calls that are short enough for Ctrl-C to be seen."""
         design = self.problem.design
         model = design, self.problem.prior, self.problem.bounds, self.chain, self.sums
-        most = max(int(_VALUES_PER_CALL * _STRIDE / design.x.size), 1)
+        read = (
+            design.x.size * 2 * (n_likely / len(design.has_nonlinear) + 1 / _STRIDE)
+            + design.basis.size
+        )
+        most = max(int(_VALUES_PER_CALL / read), 1)
         while count:
             checkpoint()
             draws, seed = new_draws(design), int(self.seeds.integers(2**32))
@@ -80,38 +88,57 @@ class Posterior:
         return sparse.csr_array(entries, shape=(len(self.sums.included), self.n_draws))
 
 
-def sample(problem: Problem, n_sweeps: int | None, seed: int, n_jobs: int | None) -> Posterior:
+def sample(
+    problem: Problem,
+    n_sweeps: int | None,
+    seed: int,
+    n_jobs: int | None,
+    among: np.ndarray | None = None,
+) -> Posterior:
     """Draw from the posterior, with `n_sweeps` sweeps over all chains after a warm-up.
 
-    With None, sampling goes on until the posterior inclusion probabilities (`pip`) are precise.
+    With None, sampling goes on until the posterior inclusion probabilities (`pip`) are settled.
+    Groups that are not `among` the given ones stay excluded.
     """
     runners = [_Runner(problem, seeds) for seeds in np.random.default_rng(seed).spawn(N_CHAINS)]
     each, pip = -(-(n_sweeps or MOST_SWEEPS) // N_CHAINS), np.zeros(len(problem.is_curve))
 
     def advance(count: int) -> np.ndarray:
         # The groups that have been probable so far are updated more often.
-        order = np.argsort(-pip, kind="stable")
-        n_likely = min(max(_N_LIKELY, int(4 * pip.sum())), len(pip))
+        order = np.argsort(-pip, kind="stable") if among is None else among
+        n_likely = min(max(_N_LIKELY, int(4 * pip.sum())), len(order))
         run_all([partial(one.run, order, n_likely, count) for one in runners], n_jobs, None)
         return np.array([one.sums.included / np.maximum(one.sums.visits, 1) for one in runners])
 
     with progress("Sampling the posterior", each) as update:
         for count in _WARM_UP:
             pip = advance(count).mean(axis=0)
-        early, done = pip, 0
+        early, variances, done = pip, 0 * pip, 0
         for one in runners:
             one.discard_draws()
         while done < each:
             count = min(max(_ROUND, done // 4), each - done)
             by_chain, done = advance(count), done + count
             pip = np.maximum(by_chain.mean(axis=0), early * _ROUND / (_ROUND + done))
-            standard_error = float(by_chain.std(axis=0, ddof=1).max() / np.sqrt(N_CHAINS))
+            errors = by_chain.std(axis=0, ddof=1) / np.sqrt(N_CHAINS)
+            # Four chains can agree by chance, so what they differed by before is carried along.
+            variances = np.maximum(errors**2 * done, (variances + errors**2 * done) / 2)
             update(done)
-            if n_sweeps is None and standard_error < _TARGET_ERROR:
+            if n_sweeps is None and _is_settled(by_chain.mean(axis=0), variances, done):
                 break
     kept = [(at + k * done, *rest) for k, one in enumerate(runners) for at, *rest in one.kept]
     sums = RunningSums(
         *(np.sum(each, 0) for each in zip(*(one.sums for one in runners), strict=True))
     )
     draws, groups, coef = map(np.concatenate, zip(*kept, strict=True))
-    return Posterior(sums, draws, groups, coef, standard_error)
+    return Posterior(sums, draws, groups, coef, float(errors.max()))
+
+
+def _is_settled(pip: np.ndarray, variances: np.ndarray, done: int) -> bool:
+    """Return whether each probability is roughly known, and on which side of each threshold it is.
+
+    The square of its standard error is its entry of `variances` over the sweeps `done` by a chain.
+    """
+    rough = _ROUGH_ERROR * np.sqrt(min(done / _MATURE, 1))
+    allowed = np.clip(np.abs(pip - _THRESHOLDS).min(axis=0) / 2.5, _FINE_ERROR, rough)
+    return bool(np.all(variances / done < allowed**2))

@@ -4,12 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE, Layout
 from ssgl_omics.design.terms import Curves
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome
+from ssgl_omics.families.gaussian import suspect_values
 from ssgl_omics.models.data import Data
 from ssgl_omics.sampler.chain import SWEEPS, Hyperparameters, RunningSums
 from ssgl_omics.sampler.design import RotatedDesign, rotate_design
@@ -18,7 +20,10 @@ from ssgl_omics.solver.groups import Groups
 GAUSSIAN_PRIOR = Hyperparameters(
     slab_variances=np.array([0.1, 0.5, 3.0]),
     slab_concentrations=np.ones(3),
+    # Without a heavy tail, a nearly exact effect would be split among copies of its gene.
+    slab_tail=2.0,
     inclusion=(1.0, 0.35),
+    most_included=1.0,
     # A first nonlinear effect is often an outlier. Once there is one, others are more plausible.
     nonlinearity=(0.1, 0.9),
     background_nonlinear=0.1,
@@ -32,6 +37,7 @@ GAUSSIAN_PRIOR = Hyperparameters(
 # latent response comes to follow one gene, and the chains never leave that gene.
 LATENT_PRIOR = GAUSSIAN_PRIOR._replace(
     slab_variances=np.array([0.03, 0.1, 0.3]),
+    slab_tail=np.inf,
     nonlinearity=(1.0, 9.0),
     background_nonlinear=0.0,
     tau2=(2.0, 0.5),
@@ -43,6 +49,14 @@ _GROUP_VARIANCE = 1.6
 _LATENT_SCALE_SD = 0.5
 # Covariates need a proper prior, since a flat one fails where they separate the classes.
 _COVARIATE_VARIANCE = 25.0
+LEAST_EXCLUDED = 4.0  # The floor of the inclusion prior's b, so that a lone gene starts at 0.2.
+# The prior expects at most one acting group for so many samples, or else a few. The wide slab would
+# otherwise let dozens fit the noise together, and a chain that finds such a set stays there.
+_SAMPLES_PER_GROUP, _FEW_GROUPS = 16, 4
+# This is the density of an outlier, in a response of variance 1, times the prior odds of one. It
+# equals that of a residual of about four standard deviations.
+_OUTLIER_DENSITY = 1e-4
+_DISTINCTIVE = 20  # Samples with so many different values cannot be equal by chance.
 
 
 @dataclass(frozen=True)
@@ -50,7 +64,7 @@ class Problem:
     """What the sampler needs, and what it takes to express its draws in the user's terms.
 
     `x` is the orthonormal design, and `design` its penalized part after rotation. The latent
-    response starts at `start` and lies within `bounds`, which is empty for an observed response.
+    response starts at `start` and lies within `bounds`, as in `draw_latent`.
     `background_variance` is each penalized column's variance in the background.
     """
 
@@ -71,7 +85,7 @@ class Problem:
         is_curve, sizes = is_curve[N_FREE:], layout.sizes[N_FREE:]
         if not sizes.any():
             raise InputError("No penalized column varies, so there is nothing to select.")
-        bounds = (data.outcome.latent_bounds() - data.shift) / data.scale
+        bounds, start = _latent_response(data)
         of_curve, size = np.repeat(is_curve, sizes), np.repeat(sizes, sizes)
         is_line = np.isin(np.arange(sizes.sum()), np.cumsum(sizes) - sizes)
         relative_variance = np.where(
@@ -79,8 +93,10 @@ class Problem:
             np.where(is_line, 1, NONLINEAR_VARIANCE),
             np.minimum(_GROUP_VARIANCE / size, 1),
         )
-        observed = data.outcome.least_squares
-        prior = _prior_for(groups.n_penalized, background, observed, bounds)
+        x, free = groups.x[:, : data.n], groups.x[: groups.starts[N_FREE], : data.n]
+        prior = _prior_for(groups.n_penalized, background, bounds)
+        levels = data.outcome.latent_slope * data.level_contrasts() @ free.T
+        free_precision = np.eye(len(free)) / _COVARIATE_VARIANCE + levels.T @ levels
         background_variance = np.where(is_line, 1, prior.background_nonlinear) * of_curve
         design, background_variance = rotate_design(
             groups,
@@ -88,14 +104,20 @@ class Problem:
             is_curve & (sizes > 1),
             (background_variance if is_curve.any() else 1 / size) * background,
             prior.background_shares,
-            np.inf if observed else _COVARIATE_VARIANCE,
+            free_precision * (not is_observed(bounds)),
         )
-        low, high = bounds
-        start = np.where(np.isinf(high), low + 0.5, low)
-        start = np.where(np.isinf(low), np.minimum(high - 0.5, 0), start)
-        x = groups.x[:, : data.n]
-        bounds = np.empty((2, 0)) if observed else bounds
         return cls(data, layout, x, is_curve, background_variance, design, prior, bounds, start)
+
+    def on_own_scale(self) -> Self:
+        """Return the problem of the response as measured, in which each updated group acts."""
+        prior = GAUSSIAN_PRIOR._replace(
+            inclusion=(1e12, 1.0),
+            background_shares=self.prior.background_shares,
+            background_weights=self.prior.background_weights,
+        )
+        return replace(
+            self, prior=prior, bounds=np.outer([1, 1, 0], self.data.y), start=self.data.y
+        )
 
     def mean_coefficients(self, sums: RunningSums) -> tuple[np.ndarray, float]:
         """Return the posterior mean of the design columns' coefficients, on the family's scale.
@@ -121,6 +143,35 @@ class Problem:
         return coef, unit
 
 
+def without_copies(data: Data) -> Data:
+    """Count once a sample that is repeated with all its values and its measured response.
+
+    Copies differ by no noise at all, so the posterior would gather genes until it fits exactly.
+    """
+    values = data.inputs.values.T
+    keys = pd.Series([hash((y, own.tobytes())) for y, own in zip(data.y, values, strict=True)])
+    repeats = np.flatnonzero(keys.duplicated() & data.outcome.least_squares)
+    copies = [at for at in repeats if len(np.unique(values[at])) >= _DISTINCTIVE]
+    return data.samples(np.delete(np.arange(data.n), copies)) if copies else data
+
+
+def _latent_response(data: Data) -> tuple[np.ndarray, np.ndarray]:
+    """Return the bounds of the latent response, as `draw_latent` takes them, and its start."""
+    low, high = limits = data.outcome.latent_bounds()
+    if not is_observed(limits):
+        start = np.where(np.isinf(high), low + 0.5, low)
+        start = np.where(np.isinf(low), np.minimum(high - 0.5, 0), start)
+        return np.array([low, high, np.zeros(data.n)]), start
+    y, suspect = data.y, suspect_values(data.outcome.y)
+    # The suspects start as outliers. A gene that had come to fit one of them would never let go.
+    return np.array([y, y, _OUTLIER_DENSITY * suspect]), np.where(suspect, np.median(y), y)
+
+
+def is_observed(bounds: np.ndarray) -> bool:
+    """Return whether the latent response is the measured one itself."""
+    return np.array_equal(bounds[0], bounds[1])
+
+
 def calibrate_latent_scale(outcome: Outcome, loo_moments: np.ndarray) -> float:
     """Return the factor that turns latent means into log odds or log hazards.
 
@@ -136,19 +187,20 @@ def calibrate_latent_scale(outcome: Outcome, loo_moments: np.ndarray) -> float:
     return float(slopes[np.argmin(outcome.losses(np.outer(slopes, mean)).sum(axis=1) + steps**2)])
 
 
-def _prior_for(
-    n_groups: int, background: bool, observed: bool, bounds: np.ndarray
-) -> Hyperparameters:
-    """Return the prior for `n_groups` groups and a response that is `observed` or latent."""
+def _prior_for(n_groups: int, background: bool, bounds: np.ndarray) -> Hyperparameters:
+    """Return the prior for `n_groups` groups and a response within `bounds`."""
+    observed, limits = is_observed(bounds), bounds[:2]
     prior = GAUSSIAN_PRIOR if observed else LATENT_PRIOR
-    prior = prior._replace(inclusion=(prior.inclusion[0], prior.inclusion[1] * n_groups))
+    excluded = max(prior.inclusion[1] * n_groups, LEAST_EXCLUDED)
+    most = max(bounds.shape[1] / _SAMPLES_PER_GROUP, _FEW_GROUPS) / n_groups if observed else 1.0
+    prior = prior._replace(inclusion=(prior.inclusion[0], excluded), most_included=most)
     if not background:
         none = np.zeros(1)
         prior = prior._replace(
             background_shares=none, background_weights=none + 1, weak_inclusion=(0.0, 1.0)
         )
     # With one threshold the latent response has no scale of its own.
-    has_scale = observed or len(np.unique(bounds[np.isfinite(bounds)])) > 1
+    has_scale = observed or len(np.unique(limits[np.isfinite(limits)])) > 1
     return prior if has_scale else prior._replace(tau2=(0.0, 0.0))
 
 

@@ -24,7 +24,7 @@ from ssgl_omics.models.attributes import (
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import label_index
 from ssgl_omics.models.posterior_chains import Posterior, sample
-from ssgl_omics.models.posterior_model import Problem
+from ssgl_omics.models.posterior_model import Problem, is_observed, without_copies
 from ssgl_omics.models.posterior_summaries import Shape, credible_sets, shapes
 from ssgl_omics.models.threads import one_blas_thread
 from ssgl_omics.models.training import read_training
@@ -57,7 +57,8 @@ class SpikeSlab(GroupRegressor):
         Adds small effects of all groups, so that broad co-expression is not blamed on a few.
     n_sweeps
         How many draws to make, over four chains. None goes on until the probabilities have a
-        standard error of about 0.01, and warns if the chains will not agree.
+        standard error under 0.03, and down to 0.012 near 0.5 and 0.9. It warns if the chains will
+        not agree.
     n_jobs
         Threads for the chains; -1 uses every core. The result does not depend on it.
     random_state
@@ -130,17 +131,22 @@ class SpikeSlab(GroupRegressor):
             raise InputError("SpikeSlab takes one df, and learns which curves bend. Give one.")
         seed = int(check_random_state(self.random_state).randint(2**31))
         with one_blas_thread():
-            problem = Problem.of(data, grouping.disjoint(), bool(self.background))
-            posterior = sample(problem, self.n_sweeps, seed, self.n_jobs)
-            unit = self._set_posterior_mean(problem, posterior)
-            self._set_inclusion(problem, posterior, unit)
+            problem = Problem.of(without_copies(data), grouping.disjoint(), bool(self.background))
+            effects = posterior = sample(problem, self.n_sweeps, seed, self.n_jobs)
+            selected, shown = self._set_inclusion(problem, posterior)
+            if data.outcome.least_squares and not is_observed(problem.bounds):
+                # Normal scores say which groups act, but the response is not linear in them.
+                problem = problem.on_own_scale()
+                effects = sample(problem, PREDICTION_SWEEPS, seed, self.n_jobs, among=shown)
+            unit = self._set_posterior_mean(problem, effects, selected)
+            self._shapes: dict[Hashable, Shape] = shapes(problem, effects, shown, unit)
         self.n_sweeps_, self.chain_gap_ = posterior.n_draws, posterior.standard_error
         self.converged_ = posterior.standard_error < _CONVERGED_ERROR
         if self.n_sweeps is None and not self.converged_:
             self.findings_.add(
                 "chains_disagree", sweeps=self.n_sweeps_, standard_error=self.chain_gap_
             )
-            announce(self.findings_, ConvergenceFindingWarning)
+            announce(self.findings_.with_code("chains_disagree"), ConvergenceFindingWarning)
         return self
 
     def band(self, label: Hashable, x: Any = None, level: float = 0.95) -> pd.DataFrame:
@@ -192,8 +198,10 @@ class SpikeSlab(GroupRegressor):
         # These limits are Rao-Blackwellized, and so more precise than the share of draws.
         return float(np.clip(share, own.max(), own.sum()))
 
-    def _set_posterior_mean(self, problem: Problem, posterior: Posterior) -> float:
-        """Set the fitted function and the variances.
+    def _set_posterior_mean(
+        self, problem: Problem, posterior: Posterior, selected: pd.Index
+    ) -> float:
+        """Set the fitted function, the norms of the `selected` groups, and the variances.
 
         Return the change in the linear predictor for one unit of the latent response.
         """
@@ -202,25 +210,27 @@ class SpikeSlab(GroupRegressor):
         parts = layout.parts(coef, np.arange(len(layout.sizes)))
         known = layout.names, data.inputs.means(), data.inputs.levels, data.ranges()
         set_fitted_function(self, layout, coef, Predictor.compact(float(coef[0]), parts, *known))
+        matrix = data.inputs.filled().values[self.predictor_.positions].T
+        norms = [self.predictor_.group(label).effects(matrix.T).std() for label in selected]
+        set_selected(self, pd.Series(norms, selected, float, "norm"), matrix)
         noise, genes, background = totals[[NOISE, GENE_SHARE, BACKGROUND_SHARE]] / posterior.n_draws
         self.sigma2_ = float(noise * data.scale**2)
         self.gene_share_, self.background_share_ = float(genes), float(background)
         return unit
 
-    def _set_inclusion(self, problem: Problem, posterior: Posterior, unit: float) -> None:
-        """Set the inclusion probabilities, the selected groups, the credible sets and the bands."""
+    def _set_inclusion(self, problem: Problem, posterior: Posterior) -> tuple[pd.Index, np.ndarray]:
+        """Set the inclusion probabilities and the credible sets.
+
+        Return the labels of the selected groups, and the numbers of those and of each set's first.
+        """
         sums, labels = posterior.sums, label_index(problem.layout.labels[N_FREE:])
         included, nonlinear = np.array([sums.included, sums.nonlinear]) / np.maximum(sums.visits, 1)
         nonlinear = np.where(problem.is_curve, nonlinear * problem.design.has_nonlinear, np.nan)
         self.probability_ = pd.Series(included, labels, name="probability")
         self.curve_probability_ = pd.Series(nonlinear, labels, name="curve_probability")
         selected = np.argsort(-included.round(6), kind="stable")[: np.sum(included > 0.5)]
-        matrix = problem.data.inputs.filled().values[self.predictor_.positions].T
-        norms = [self.predictor_.group(label).effects(matrix.T).std() for label in labels[selected]]
-        set_selected(self, pd.Series(norms, labels[selected], float, "norm"), matrix)
         self._acts = posterior.inclusions().astype(bool)
         sets = credible_sets(problem, posterior, included)
         self.credible_sets_ = [labels[members].tolist() for members, _ in sets]
         self.set_probabilities_ = [probability for _, probability in sets]
-        shown = np.union1d(selected, [members[0] for members, _ in sets]).astype(int)
-        self._shapes: dict[Hashable, Shape] = shapes(problem, posterior, shown, unit)
+        return labels[selected], np.union1d(selected, [own[0] for own, _ in sets]).astype(int)

@@ -18,6 +18,7 @@ from ssgl_omics.design.inputs import Inputs
 from ssgl_omics.design.memory import require_memory
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import Outcome, family_named
+from ssgl_omics.findings import Findings
 from ssgl_omics.models import checks
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import Data
@@ -26,11 +27,12 @@ from ssgl_omics.solver.cancel import stop_signal
 
 
 def read_training(
-    model: GroupRegressor, X: Any, y: Any, offset: Any = None
+    model: GroupRegressor, X: Any, y: Any, offset: Any = None, cap: bool = True
 ) -> tuple[Data, list[Grouping]]:
     """Check the training data, and return them with the groupings to tune among.
 
-    It also notes on `model` what the data were like, so that later calls can check theirs.
+    It also notes on `model` what the data were like, so that later calls can check theirs. With
+    `cap`, a wild value of the response is capped.
     """
     family, settings = family_named(model.family), model.get_params(deep=False)
     if "tol" in settings:
@@ -41,6 +43,11 @@ def read_training(
     inputs = _inputs(model, X)
     outcome = family.read(y if family.timed else column_or_1d(y, warn=True), offset)
     check_consistent_length(inputs.values.T, outcome.y)
+    model._capping = Findings()
+    if cap:
+        outcome = outcome.capped(
+            X.index if isinstance(X, pd.DataFrame) else range(len(outcome.y)), model._capping
+        )
     shift, scale = _standardization(outcome, settings.get("scale_response", True))
     groupings = list(as_grouping(model.groups, inputs).variants(inputs))
     model.n_features_in_, model._signature = len(inputs.names), _signature(inputs, outcome)
@@ -52,8 +59,8 @@ def read_training(
 
 
 def read_untuned(model: GroupRegressor, X: Any, y: Any, offset: Any) -> tuple[Data, Grouping]:
-    """Do as `read_training`, for an estimator that takes exactly one grouping."""
-    data, groupings = read_training(model, X, y, offset)
+    """Do as `read_training`, for an estimator that takes exactly one grouping and objective."""
+    data, groupings = read_training(model, X, y, offset, cap=False)
     if len(groupings) > 1:
         name = type(model).__name__
         raise InputError(f"{name} fits one df. Give one number, or let {name}CV tune the list.")
@@ -66,7 +73,7 @@ def read_again(model: Any, X: Any, y: Any, offset: Any = None) -> tuple[Data, Gr
         raise InputError(f"The model must be an ssgl-omics estimator, not {type(model).__name__}.")
     check_is_fitted(model, "predictor_")
     reader = copy.copy(model)
-    data, groupings = read_training(reader, X, y, offset)
+    data, groupings = read_training(reader, X, y, offset, bool(vars(model).get("_capping")))
     new, old = reader._signature, model._signature
     if new.shape != old.shape or not np.allclose(new, old, rtol=1e-6, atol=1e-6):
         raise InputError(

@@ -24,8 +24,13 @@ class Hyperparameters(NamedTuple):
     ----------
     slab_variances, slab_concentrations
         The variances that an included group can have, and the Dirichlet prior of their shares.
+    slab_tail
+        The widest of those variances is drawn, and has a Pareto prior with this exponent that
+        starts at the given value. With an infinite exponent it is fixed.
     inclusion, nonlinearity
         The beta priors of the share of groups that is included, and of those that is nonlinear.
+    most_included
+        The prior of the included share is cut off here.
     weak_variance, weak_inclusion
         A weak group's variance, and the beta prior of their share among those not included.
     background_shares, background_weights
@@ -39,7 +44,9 @@ class Hyperparameters(NamedTuple):
 
     slab_variances: np.ndarray
     slab_concentrations: np.ndarray
+    slab_tail: float
     inclusion: tuple[float, float]
+    most_included: float
     nonlinearity: tuple[float, float]
     background_nonlinear: float
     weak_variance: float
@@ -54,7 +61,8 @@ class Chain(NamedTuple):
 
     `latent` is the response of the linear model, which for a Gaussian outcome is observed.
     `weighted` is the rotated residual times its precision. `state_prior[has_nonlinear, state]` is a
-    group's prior probability of each state. The fields from `score` on are workspace.
+    group's prior probability of each state, and `slab_variances` has the present ones. The fields
+    from `score` on are workspace.
     """
 
     states: np.ndarray
@@ -64,6 +72,7 @@ class Chain(NamedTuple):
     weighted: np.ndarray
     scalars: np.ndarray
     state_prior: np.ndarray
+    slab_variances: np.ndarray
     score: np.ndarray
     solved: np.ndarray
     factor: np.ndarray
@@ -119,6 +128,7 @@ def new_chain(design: RotatedDesign, prior: Hyperparameters, latent: np.ndarray)
         weighted=np.zeros(len(residual), np.float32),
         scalars=np.array([1.0, 0.0]),
         state_prior=np.zeros((2, n_states)),
+        slab_variances=prior.slab_variances.copy(),
         score=np.zeros(widest),
         solved=np.zeros(widest),
         factor=np.zeros((widest, widest)),

@@ -7,12 +7,14 @@ eigenvectors do not span all samples, a rotated vector has its coordinates along
 followed by its remainder in the original coordinates.
 """
 
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import eigh, qr
 
 from ssgl_omics.solver import kernel
+from ssgl_omics.solver.cancel import checkpoint
 from ssgl_omics.solver.groups import Groups, padded
 
 _MOST_DIRECTIONS = 1000  # With more samples than this, the smaller eigenvalues are taken as noise.
@@ -54,15 +56,16 @@ def rotate_design(
     has_nonlinear: np.ndarray,
     background_variance: np.ndarray,
     shares: np.ndarray,
-    free_variance: float,
+    free_precision: np.ndarray,
 ) -> tuple[RotatedDesign, np.ndarray]:
     """Return the rotated design, and `background_variance` scaled to a kernel of mean variance 1.
 
     `shares` are those that the background can have. The unpenalized coefficients have the prior
-    variance `free_variance`, which may be infinite.
+    precision matrix `free_precision`, which is all zeros for a flat prior.
     """
     n, n_free = groups.n, int(groups.starts[groups.n_free])
-    free, x = groups.x[:n_free, :n].T / np.sqrt(n), groups.x[n_free:, :n]
+    free_precisions, axes = np.linalg.eigh(free_precision)
+    free, x = groups.x[:n_free, :n].T @ axes / np.sqrt(n), groups.x[n_free:, :n]
     directions, spectrum = _eigenvectors(x, background_variance, free)
     background_variance, spectrum = (
         one * (n - n_free) / (spectrum.sum() or 1) for one in (background_variance, spectrum)
@@ -72,7 +75,7 @@ def rotate_design(
     length = padded(rank + n * (n_rest > 0))
 
     weights, rest = np.zeros((len(shares), length)), (n_rest > 0) / (1 - shares)
-    weights[:, :n_free] = 1 / (1 + n * free_variance)
+    weights[:, :n_free] = free_precisions / (free_precisions + n)
     weights[:, n_free:rank] = 1 / (1 - shares[:, None] + np.outer(shares, spectrum))
     weights[:, rank : rank + n] = rest[:, None]
     log_dets = n_rest * np.log(1 - shares) - np.log(weights[:, n_free:rank]).sum(axis=1)
@@ -80,6 +83,7 @@ def rotate_design(
 
     rotated = np.empty((len(x), length), np.float32)
     for at in range(0, len(x), _CHUNK):
+        checkpoint()
         rotated[at : at + _CHUNK] = _rotate(x[at : at + _CHUNK].astype(np.float32), basis, length)
     starts = groups.starts[groups.n_free :] - n_free
     gram_starts = np.concatenate([[0], np.cumsum(np.diff(starts) * (np.diff(starts) + 1) // 2)])
@@ -96,7 +100,7 @@ def rotate_design(
         gram_starts=gram_starts,
         precisions=precisions,
         n_free=n_free,
-        df=n - n_free if np.isinf(free_variance) else n,
+        df=n if free_precision.any() else n - n_free,
     )
     _fill_grams(design, np.empty(length, np.float32))
     return design, background_variance
@@ -107,35 +111,53 @@ def _eigenvectors(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the kernel's eigenvectors and eigenvalues, after projecting out the `free` columns.
 
-    They come from the smaller of the two Gram matrices.
+    They come from the smaller of the two Gram matrices. If both are large, they are those of the
+    kernel within a subspace that nearly holds its leading ones (Rayleigh-Ritz).
     """
     n, n_free = free.shape
     if not background_variance.any():
         return np.empty((n, 0)), np.empty(0)
     # The design is too large to copy without need.
     z = x if background_variance.all() else x[background_variance > 0]
-    spread, wide = np.sqrt(background_variance[background_variance > 0])[:, None], len(z) >= n
-    if wide:
-        gram = np.zeros((n, n))
+    spread = np.sqrt(background_variance[background_variance > 0])[:, None]
+
+    def chunks() -> Iterator[np.ndarray]:
         for at in range(0, len(z), _CHUNK):
+            checkpoint()
             rows = z[at : at + _CHUNK] * spread[at : at + _CHUNK]
-            rows -= (rows @ free) @ free.T
-            gram += rows.T @ rows
+            yield rows - (rows @ free) @ free.T
+
+    span = _leading_span(chunks, n) if min(z.shape) > 2 * _MOST_DIRECTIONS else None
+    if span is not None or len(z) >= n:
+        within = (rows if span is None else rows @ span for rows in chunks())
+        gram: Any = sum(rows.T @ rows for rows in within)
     else:
         gram, along = z @ z.T, z @ free
         gram -= along @ along.T
         gram *= spread * spread.T
     most = min(n - n_free, _MOST_DIRECTIONS)
-    leading: Any = {"subset_by_index": (len(gram) - most, len(gram) - 1)}
-    options = leading if len(gram) > 2 * _MOST_DIRECTIONS else {"driver": "evd"}
-    values, vectors = eigh(gram.T, overwrite_a=True, **options)
+    values, vectors = eigh(gram.T, overwrite_a=True, driver="evd")
     kept = np.flatnonzero(values > 1e-9 * max(values[-1], n * background_variance.max()))
     kept = kept[max(len(kept) - most, 0) :]
     values, vectors = values[kept], vectors[:, kept]
-    if not wide:
+    if span is not None:
+        vectors = span @ vectors
+    elif len(z) < n:
         vectors = z.T @ (spread * vectors / np.sqrt(values))
-        vectors -= free @ (free.T @ vectors)
-    return vectors, values
+    return vectors - free @ (free.T @ vectors), values
+
+
+def _leading_span(chunks: Callable[[], Iterator[np.ndarray]], n: int) -> np.ndarray:
+    """Return orthonormal columns that nearly span the leading eigenvectors of the rows' kernel.
+
+    This is randomized subspace iteration (Halko, Martinsson and Tropp 2011), whose cost is linear
+    in both the samples and the rows.
+    """
+    span = np.random.default_rng(0).standard_normal((n, _MOST_DIRECTIONS), np.float32)
+    for _ in range(2):
+        image = sum(rows.T @ (rows @ span) for rows in map(np.float32, chunks()))
+        span = qr(image, mode="economic", overwrite_a=True)[0]
+    return span.astype(float)
 
 
 def _rotate(rows: np.ndarray, basis: np.ndarray, length: int) -> np.ndarray:

@@ -96,8 +96,8 @@ def _factorize_three(design: RotatedDesign, prior: Hyperparameters, chain: Chain
     square += 2 * vw * (ab * ac * p - bc * aa)
     chain.determinant[WEAK] = 1 + prior.weak_variance * aa
     chain.evidence[WEAK] = half * prior.weak_variance * uu / chain.determinant[WEAK]
-    for k in range(prior.slab_variances.size):
-        s, state = prior.slab_variances[k], LINEAR + 2 * k
+    for k in range(chain.slab_variances.size):
+        s, state = chain.slab_variances[k], LINEAR + 2 * k
         line, curve = 1 + s * aa, 1 + s * (trace + s * (pairs + s * det))
         chain.determinant[state], chain.determinant[state + 1] = line, curve
         chain.evidence[state] = half * s * uu / line
@@ -126,8 +126,8 @@ def _state_weights(design: RotatedDesign, prior: Hyperparameters, chain: Chain, 
         _factorize(design, chain, g, prior.weak_variance, _n_nonzero(design, g, WEAK), WEAK)
         chain.evidence[WEAK] = chain.evidence[LINEAR]
         chain.determinant[WEAK] = chain.determinant[LINEAR]
-        for s in range(prior.slab_variances.size):
-            _factorize(design, chain, g, prior.slab_variances[s], size, LINEAR + 2 * s)
+        for s in range(chain.slab_variances.size):
+            _factorize(design, chain, g, chain.slab_variances[s], size, LINEAR + 2 * s)
     chain.evidence[EXCLUDED], top = 0.0, 0.0
     for state in range(chain.evidence.size):
         top = max(top, chain.evidence[state])
@@ -149,9 +149,9 @@ def _n_nonzero(design: RotatedDesign, g: int, state: int) -> int:
 
 
 @subkernel
-def variance_of(prior: Hyperparameters, state: int) -> float:
+def variance_of(prior: Hyperparameters, chain: Chain, state: int) -> float:
     """Return the prior variance of a group in `state`, which must not be EXCLUDED."""
-    return prior.weak_variance if state == WEAK else prior.slab_variances[(state - LINEAR) // 2]
+    return prior.weak_variance if state == WEAK else chain.slab_variances[(state - LINEAR) // 2]
 
 
 @subkernel
@@ -166,7 +166,7 @@ def _draw_coefficients(
         return
     chain.states[g], width, drawn = state, _n_nonzero(design, g, state), chain.solved
     if width:
-        _factorize(design, chain, g, variance_of(prior, state), width, LINEAR)
+        _factorize(design, chain, g, variance_of(prior, chain, state), width, LINEAR)
     for j in range(width - 1, -1, -1):
         spread = np.sqrt(chain.scalars[TAU2] * chain.factor[j, j])
         drawn[j] = drawn[j] * chain.factor[j, j] + spread * np.random.normal()
@@ -184,9 +184,17 @@ def _draw_coefficients(
 
 @subkernel
 def update_group(
-    design: RotatedDesign, prior: Hyperparameters, chain: Chain, sums: RunningSums, g: int
+    design: RotatedDesign,
+    prior: Hyperparameters,
+    chain: Chain,
+    sums: RunningSums,
+    g: int,
+    lowest: int,
 ) -> None:
-    """Draw group g's state and coefficients, and add its conditional probabilities to `sums`."""
+    """Draw group g's coefficients and its state, among the states from `lowest` on.
+
+    If that allows all states, add the group's conditional probabilities to `sums`.
+    """
     if design.starts[g + 1] == design.starts[g]:
         return
     _state_weights(design, prior, chain, g)
@@ -194,10 +202,11 @@ def update_group(
     for state in range(LINEAR, weights.size, 2):
         linear, nonlinear = linear + weights[state], nonlinear + weights[state + 1]
     total = weights[EXCLUDED] + weights[WEAK] + linear + nonlinear
-    sums.visits[g] += 1
-    sums.included[g] += (linear + nonlinear) / total
-    sums.nonlinear[g] += nonlinear / total
-    _draw_coefficients(design, prior, chain, g, draw_categorical(weights, EXCLUDED, weights.size))
+    if lowest == EXCLUDED:
+        sums.visits[g] += 1
+        sums.included[g] += (linear + nonlinear) / total
+        sums.nonlinear[g] += nonlinear / total
+    _draw_coefficients(design, prior, chain, g, draw_categorical(weights, lowest, weights.size))
 
 
 @subkernel

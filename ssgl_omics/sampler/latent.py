@@ -1,6 +1,7 @@
-"""Draws the latent normal response of a binary or survival outcome, one sample at a time.
+"""Draws the latent normal response behind the outcome, one sample at a time.
 
-Each sample's value lies between two bounds. Where those are equal, it is observed.
+Each sample's value lies between two bounds. Where those are equal it is observed, unless the
+observation is an outlier, which says nothing about it (a contaminated normal).
 """
 
 import math
@@ -41,7 +42,11 @@ def truncated_normal(low: float, high: float) -> float:
 
 @subkernel
 def draw_latent(design: RotatedDesign, bounds: np.ndarray, chain: Chain, sums: RunningSums) -> None:
-    """Draw each sample's latent response given the others, and update the residual."""
+    """Draw each sample's latent response given the others, and update the residual.
+
+    The rows of `bounds` are the lower limit, the upper limit, and the density of the observed value
+    as an outlier times the prior odds of one. Where that is 0, the value is trusted.
+    """
     (n, rank), level, tau2 = design.basis.shape, int(chain.scalars[LEVEL]), chain.scalars[TAU2]
     weights, rest, moved = design.weights[level], design.rest[level], chain.vector
     # `weighted` is kept up to date, so that it gives each sample's score. `moved` adds up the
@@ -49,18 +54,20 @@ def draw_latent(design: RotatedDesign, bounds: np.ndarray, chain: Chain, sums: R
     moved[:rank] = 0
     for i in range(n):
         chain.moves[i], precision = 0.0, design.precisions[level, i]
-        if precision < _NO_INFORMATION:
+        low, high, as_outlier = bounds[0, i], bounds[1, i], bounds[2, i]
+        if precision < _NO_INFORMATION or (low == high and as_outlier == 0):
             continue
         along = np.float32(0)
         for k in range(rank):
             along += design.basis[i, k] * chain.weighted[k]
         score = along + (chain.weighted[rank + i] if rank < n else 0.0)
         mean, variance = chain.latent[i] - score / precision, tau2 / precision
-        low, high = bounds[0, i], bounds[1, i]
+        spread = np.sqrt(variance)
         if low == high:
-            drawn = low
+            as_normal = np.exp(-(((low - mean) / spread) ** 2) / 2) / (np.sqrt(2 * np.pi) * spread)
+            is_outlier = np.random.random() * (as_outlier + as_normal) < as_outlier
+            drawn = mean + spread * np.random.normal() if is_outlier else low
         else:
-            spread = np.sqrt(variance)
             low, high = (low - mean) / spread, (high - mean) / spread
             drawn = mean + spread * truncated_normal(low, high)
             probability = (math.erfc(low / np.sqrt(2)) - math.erfc(high / np.sqrt(2))) / 2
@@ -76,7 +83,7 @@ def draw_latent(design: RotatedDesign, bounds: np.ndarray, chain: Chain, sums: R
                 chain.weighted[k] += move * design.basis[i, k] * (weights[k] - beyond)
     for k in range(rank):
         chain.residual[k] += moved[k]
-    for i in range(n if rank < n else 0):
+    for i in range(n if rank < n and chain.moves.any() else 0):
         along = np.float32(0)
         for k in range(rank):
             along += design.basis[i, k] * moved[k]

@@ -45,6 +45,8 @@ def _draw_shares(design: RotatedDesign, prior: Hyperparameters, chain: Chain) ->
             n_nonlinear += (state - LINEAR) % 2
             n_linear += 1 - (state - LINEAR) % 2
     included = _draw_share(prior.inclusion, counts[LINEAR:].sum(), counts[EXCLUDED] + counts[WEAK])
+    if included > prior.most_included:  # This rejects the draw, as a Metropolis step.
+        included = chain.state_prior[0, LINEAR:].sum()
     weak = _draw_share(prior.weak_inclusion, counts[WEAK], counts[EXCLUDED])
     nonlinear = _draw_share(prior.nonlinearity, n_nonlinear, n_linear)
     state_prior, total = chain.state_prior, 0.0
@@ -63,15 +65,31 @@ def _draw_shares(design: RotatedDesign, prior: Hyperparameters, chain: Chain) ->
 
 
 @subkernel
+def _draw_widest_slab(prior: Hyperparameters, chain: Chain, count: int, squares: float) -> None:
+    """Draw the widest slab's variance, given `count` standardized coefficients from that slab.
+
+    The Metropolis steps are on the logarithm, since the variance may have to grow a millionfold.
+    """
+    for _ in range(4):
+        old, step = chain.slab_variances[-1], np.random.normal()
+        new = old * np.exp(step)
+        gain = squares * (1 / old - 1 / new) / 2 - (prior.slab_tail + count / 2) * step
+        if new >= prior.slab_variances[-1] and np.log(np.random.random()) < gain:
+            chain.slab_variances[-1] = new
+
+
+@subkernel
 def _draw_variances(design: RotatedDesign, prior: Hyperparameters, chain: Chain) -> None:
-    """Draw the background's share with tau2 integrated out, and then draw tau2."""
+    """Draw the background's share with tau2 integrated out, then tau2, then the widest slab."""
+    n_widest, widest = 0, 0.0
     df, squares = design.df + prior.tau2[0], prior.tau2[0] * prior.tau2[1]
     for g, state in enumerate(chain.states):
         for column in range(design.starts[g], design.starts[g + 1] if state != EXCLUDED else 0):
             df += chain.coef[column] != 0
-            squares += chain.coef[column] ** 2 / (
-                variance_of(prior, state) * design.relative_variance[column]
-            )
+            square = chain.coef[column] ** 2 / design.relative_variance[column]
+            squares += square / variance_of(prior, chain, state)
+            if state >= chain.evidence.size - 2:
+                n_widest, widest = n_widest + (square > 0), widest + square
     for i, value in enumerate(chain.residual):
         chain.vector[i] = value * value
     choices, top, n_levels = chain.choices, -np.inf, prior.background_shares.size
@@ -84,6 +102,7 @@ def _draw_variances(design: RotatedDesign, prior: Hyperparameters, chain: Chain)
     chain.scalars[LEVEL] = level = draw_categorical(choices, 0, n_levels)
     total = squares + dot(design.weights[level], chain.vector)
     chain.scalars[TAU2] = total / np.random.chisquare(df)
+    _draw_widest_slab(prior, chain, n_widest, widest / chain.scalars[TAU2])
     if prior.tau2[0] == 0:
         # A binary outcome gives the latent response no scale. Fixing it would slow the mixing of
         # the share, so the scale is drawn and then divided out (parameter expansion).
@@ -147,7 +166,7 @@ def sweep(
     """Make up to `count` Gibbs sweeps, fewer if `draws` fills up, and return how many.
 
     Each updates the first `n_likely` groups of `order`, and one in `stride` of the others. `bounds`
-    has the lower and upper limits of the latent response, and is empty if that is observed.
+    is as in `draw_latent`.
     """
     np.random.seed(seed)  # numba has a generator for each thread, apart from numpy's.
     for done in range(count):
@@ -157,11 +176,12 @@ def sweep(
         _draw_shares(design, prior, chain)
         _draw_variances(design, prior, chain)
         swap_group(design, prior, chain, order[: order.size if turn == 0 else n_likely])
-        for at in range(n_likely):
-            update_group(design, prior, chain, sums, order[at])
-        for at in range(n_likely + turn, order.size, stride):
-            update_group(design, prior, chain, sums, order[at])
+        for at, g in enumerate(order):
+            in_turn = at < n_likely or at % stride == turn
+            # Between its turns, a group that is in the model moves among the states that keep it
+            # there. Its coefficients would otherwise hold tau2 and the other groups in place.
+            if in_turn or chain.states[g] != EXCLUDED:
+                update_group(design, prior, chain, sums, g, EXCLUDED if in_turn else WEAK)
         _record(design, prior, chain, sums, draws)
-        if bounds.size:
-            draw_latent(design, bounds, chain, sums)
+        draw_latent(design, bounds, chain, sums)
     return count

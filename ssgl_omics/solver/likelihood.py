@@ -19,7 +19,8 @@ class Likelihood(NamedTuple):
     """An outcome, and what `linearize` last computed from the linear predictor `eta`.
 
     `saturated` is each sample's loss in the saturated model. For Cox, `y` marks the events, `order`
-    lists the samples by falling time, and tied samples are ``order[ties[k]:ties[k + 1]]``.
+    lists the samples by falling time, and tied samples are ``order[ties[k]:ties[k + 1]]``. Each row
+    of `contrasts`, times `eta` less the offset, has a standard normal prior that counts as loss.
     """
 
     family: int
@@ -32,6 +33,7 @@ class Likelihood(NamedTuple):
     eta: np.ndarray
     losses: np.ndarray
     variance: np.ndarray
+    contrasts: np.ndarray
 
     def move_to(self, fitted: np.ndarray) -> np.ndarray:
         """Linearize at `fitted` plus the offset, and return the residual."""
@@ -55,8 +57,8 @@ def new_likelihood(
         ties, events = np.concatenate([[0], np.cumsum(sizes)]), np.bincount(tie, y)[tie]
         saturated = y * gammaln(events + 1) / np.maximum(events, 1)
     y, offset = np.array(y, dtype=float), np.array(offset, dtype=float)
-    scratch = (np.zeros(n) for _ in range(4))
-    return Likelihood(family, y, offset, saturated, order, ties, *scratch)
+    rest = (np.zeros(shape) for shape in (n, n, n, n, (0, n)))  # There are no contrasts yet.
+    return Likelihood(family, y, offset, saturated, order, ties, *rest)
 
 
 @subkernel
@@ -117,6 +119,18 @@ def _cox(likelihood: Likelihood, residual: np.ndarray) -> None:
             likelihood.losses[i] -= residual[i]
 
 
+@subkernel
+def _add_prior(likelihood: Likelihood, residual: np.ndarray) -> None:
+    """Add the prior of the contrasts. Its loss is spread evenly over the samples."""
+    for contrast in likelihood.contrasts:
+        value = 0.0
+        for i, weight in enumerate(contrast):
+            value += weight * (likelihood.eta[i] - likelihood.offset[i])
+        for i, weight in enumerate(contrast):
+            likelihood.losses[i] += value * value / (2 * contrast.size)
+            residual[i] -= value * weight
+
+
 @kernel
 def linearize(likelihood: Likelihood, residual: np.ndarray) -> None:
     """At `eta`, fill in each sample's loss, its variance, and minus the gradient."""
@@ -126,6 +140,7 @@ def linearize(likelihood: Likelihood, residual: np.ndarray) -> None:
         _poisson(likelihood, residual)
     else:
         _cox(likelihood, residual)
+    _add_prior(likelihood, residual)
 
 
 def hessian(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
@@ -133,9 +148,10 @@ def hessian(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
 
     With tied event times it is approximate.
     """
+    prior = x @ likelihood.contrasts.T
     if likelihood.family != COX:
         weighted = x * np.sqrt(likelihood.variance)
-        return weighted @ weighted.T
+        return weighted @ weighted.T + prior @ prior.T
     order, firsts, lasts = likelihood.order, likelihood.ties[:-1], likelihood.ties[1:] - 1
     x, eta = x[:, order], likelihood.eta[order]
     risk, events = np.exp(np.maximum(eta - eta.max(), -_LARGEST_ETA)), np.zeros(len(order))
@@ -143,4 +159,4 @@ def hessian(likelihood: Likelihood, x: np.ndarray) -> np.ndarray:
     at_risk, times = np.cumsum(risk), np.flatnonzero(events)
     weighted = x * np.sqrt(risk * np.cumsum((events / at_risk)[::-1])[::-1])
     means = np.cumsum(x * risk, axis=1)[:, times] * (np.sqrt(events) / at_risk)[times]
-    return weighted @ weighted.T - means @ means.T
+    return weighted @ weighted.T - means @ means.T + prior @ prior.T

@@ -24,7 +24,8 @@ class Samples:
     """The response and the other named variables, for all samples of an AnnData.
 
     `covariate_probes` has the probe behind each covariate, or "" for a sample column.
-    `own_probes` measure a gene that is among these variables, and so are no candidates.
+    `own_probes` measure a gene that is among these variables, and so are no candidates. A fit of
+    an earlier release is read again `as_released`, with no value capped.
     """
 
     family: type[Outcome]
@@ -35,6 +36,7 @@ class Samples:
     donors: pd.Series | None
     own_probes: list[str]
     findings: Findings
+    as_released: bool = False
 
     @classmethod
     def of(cls, adata: AnnData, settings: Settings, released: Summary | None = None) -> Self:
@@ -85,6 +87,7 @@ class Samples:
             donors[0].values if donors else None,
             list(released.left_out) if released else own_probes,
             findings,
+            released is not None,
         )
 
     def gaps(self) -> dict[str, np.ndarray]:
@@ -125,6 +128,14 @@ class Samples:
                 )
         offset = None if self.offset is None else self.offset[used]
         outcome = self.family.read(y if time is None else np.column_stack([time, y]), offset)
+        if not self.as_released:
+            outcome = outcome.capped(self.covariates.index[used], self.findings)
+        for covariate, values in self.covariates[used].items():
+            found = outcome.one_sided_levels(values, values.dtype == "category")
+            if (levels := list(map(level_name, found))) and not outcome.least_squares:
+                self.findings.add(
+                    "one_sided_levels", covariate=covariate, levels=levels, family=outcome.family
+                )
         strata = response.strata
         return outcome if strata is None else replace(outcome, finer_strata=strata[used])
 

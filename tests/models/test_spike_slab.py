@@ -107,8 +107,9 @@ def test_pathways():
 def test_chains_that_disagree_warn(monkeypatch):
     monkeypatch.setattr(posterior_chains, "MOST_SWEEPS", 8)
     rng, X = genes(7, 40, 300)
+    X[[f"copy{j}" for j in range(4)]] = X.iloc[:, :4]  # Short chains each hold on to one copy.
     with pytest.warns(ConvergenceWarning, match="Raise n_sweeps"):
-        model = so.SpikeSlab().fit(X, X.iloc[:, :8].sum(axis=1) + 0.1 * rng.normal(size=40))
+        model = so.SpikeSlab().fit(X, X.iloc[:, :2].sum(axis=1) + 0.1 * rng.normal(size=40))
     assert not model.converged_
     (finding,) = model.findings_
     assert (finding.code, finding.fields["standard_error"]) == ("chains_disagree", model.chain_gap_)

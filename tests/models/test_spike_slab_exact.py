@@ -5,11 +5,16 @@ from itertools import product
 import numpy as np
 import pytest
 from scipy import stats
-from scipy.special import betaln, gammaln, logsumexp
+from scipy.special import betainc, betaln, gammaln, logsumexp
 
 import ssgl_omics as so
 from ssgl_omics.models import posterior_model
-from ssgl_omics.models.posterior_model import GAUSSIAN_PRIOR, LATENT_PRIOR, NONLINEAR_VARIANCE
+from ssgl_omics.models.posterior_model import (
+    GAUSSIAN_PRIOR,
+    LATENT_PRIOR,
+    LEAST_EXCLUDED,
+    NONLINEAR_VARIANCE,
+)
 from ssgl_omics.models.training import read_training
 from ssgl_omics.sampler import groups
 from ssgl_omics.sampler.chain import LINEAR, new_chain
@@ -30,11 +35,13 @@ def kernel(lines, bends, within, prior):
     return K * len(K) / np.trace(K)
 
 
-def log_prior(scale, bent, weak):
+def log_prior(scale, bent, weak, most):
     """`scale` is -1 for a gene that is out and -2 for a weak one. Shares are integrated out."""
     p, k, counts = len(scale), np.sum(scale >= 0), np.bincount(scale + 2, minlength=N_SCALES + 2)
+    shape = GAUSSIAN_PRIOR.inclusion[0] + k, LEAST_EXCLUDED + p - k
     return (
-        betaln(GAUSSIAN_PRIOR.inclusion[0] + k, GAUSSIAN_PRIOR.inclusion[1] * p + p - k)
+        betaln(*shape)
+        + np.log(betainc(*shape, most))
         + betaln(
             GAUSSIAN_PRIOR.nonlinearity[0] + bent.sum(),
             GAUSSIAN_PRIOR.nonlinearity[1] + k - bent.sum(),
@@ -45,7 +52,7 @@ def log_prior(scale, bent, weak):
     )
 
 
-def enumerated(X, y, covariates, prior):
+def enumerated(X, y, covariates, prior, most):
     """Each gene's probability of acting and of bending, and the mean residual."""
     free = np.column_stack([np.ones(len(y)), covariates])
     within = np.linalg.qr(free, mode="complete")[0][:, free.shape[1] :]
@@ -66,7 +73,7 @@ def enumerated(X, y, covariates, prior):
         solved = np.linalg.solve(covariance, z[:, None])[:, :, 0]
         df, guess = GAUSSIAN_PRIOR.tau2
         fit = np.linalg.slogdet(covariance)[1] + (df + len(z)) * np.log(df * guess + solved @ z)
-        log_priors = log_prior(scale, bent, prior.weak_inclusion) + np.log(
+        log_priors = log_prior(scale, bent, prior.weak_inclusion, most) + np.log(
             GAUSSIAN_PRIOR.background_weights
         )
         logs.extend(log_priors - fit / 2)
@@ -84,18 +91,48 @@ def test_against_every_model_enumerated(n, n_covariates, monkeypatch):
         if n_covariates
         else GAUSSIAN_PRIOR
     )
-    monkeypatch.setattr(posterior_model, "GAUSSIAN_PRIOR", prior)
+    monkeypatch.setattr(posterior_model, "GAUSSIAN_PRIOR", prior._replace(slab_tail=np.inf))
+    monkeypatch.setattr(posterior_model, "suspect_values", lambda y: np.zeros(len(y), bool))
+    # Without covariates, the included share is cut off at 1.5 of the four genes.
+    monkeypatch.setattr(posterior_model, "_FEW_GROUPS", few := 4 if n_covariates else 1.5)
     rng = np.random.default_rng(n + n_covariates)
     X, covariates = rng.normal(size=(n, 4)), rng.normal(size=(n, n_covariates))
     X[:, 1] = X[:, 0] + 0.4 * X[:, 1]
     y = X[:, 0] + 0.6 * X[:, 2] ** 2 + covariates.sum(axis=1) + 0.7 * rng.normal(size=n)
-    included, nonlinear, residual = enumerated(X, y, covariates, prior)
+    included, nonlinear, residual = enumerated(X, y, covariates, prior, few / 4)
     both, free = np.column_stack([X, covariates]), list(range(4, 4 + n_covariates))
     model = so.SpikeSlab(QUADRATIC, unpenalized=free, n_sweeps=120_000).fit(both, y)
     assert np.ptp(included) > 0.03
     np.testing.assert_allclose(model.probability_, included, atol=0.012)
     np.testing.assert_allclose(model.curve_probability_, nonlinear, atol=0.012)
     np.testing.assert_allclose(y - model.predict(both), residual, atol=0.02 * y.std())
+
+
+def test_the_widest_slab_and_an_outlier_against_quadrature(monkeypatch):
+    rng, n = np.random.default_rng(0), 12
+    x = np.sort(rng.normal(size=n))
+    y = x + 0.15 * rng.normal(size=n) + 1.1 * (np.arange(n) == n - 1)
+    last = np.arange(n) == n - 1
+    monkeypatch.setattr(posterior_model, "suspect_values", lambda _: last)
+    monkeypatch.setattr(posterior_model, "_OUTLIER_DENSITY", density := 0.003)
+    line, z = (x - x.mean()) / x.std(), y / y.std()
+    # Equally probable quantiles of the Pareto tail would miss its far end, so weigh a log grid.
+    wide = np.geomspace(3, 1e6, 400)
+    variances = np.append([0.1, 0.5], wide)
+    weights = np.append([1, 1], wide**-2 / np.sum(wide**-2))
+    evidence, slopes = [], []
+    for rows, factor in ((np.ones(n, bool), 1), (~last, density)):
+        u, v, m = line[rows] - line[rows].mean(), z[rows] - z[rows].mean(), rows.sum()
+        precision = u @ u + 1 / variances
+        squares = 1e-3 + v @ v - (u @ v) ** 2 / precision
+        student = np.exp(gammaln(m / 2)) * (np.pi * squares) ** (-m / 2)
+        evidence.append(factor * weights * student / np.sqrt(m * precision * variances))
+        slopes.append(u @ v / precision)
+    assert 0.2 < evidence[1].sum() / np.sum(evidence) < 0.8
+    model = so.SpikeSlab(background=False, n_sweeps=100_000).fit(line[:, None], y)
+    assert model.coef_[0] / y.std() == pytest.approx(
+        np.average(slopes, weights=evidence), abs=0.005
+    )
 
 
 def from_the_prior(rng, n, p, prior):
