@@ -1,7 +1,6 @@
 import gzip
 import tracemalloc
 
-import anndata
 import h5py
 import numpy as np
 import pandas as pd
@@ -34,8 +33,8 @@ def test_a_packed_table_is_sized_up_from_its_start(save, monkeypatch):
 
 @pytest.mark.parametrize("place", ["obsm", "obsp", "uns", "raw", "layers"])
 @pytest.mark.parametrize(("shape", "kind"), [((20, 200_000_000), "i1"), ((20, 90_000_000), "c16")])
-def test_every_part_of_an_h5ad_file_is_sized_up(place, shape, kind, tmp_path):
-    anndata.AnnData(np.ones((20, 5))).write_h5ad(path := tmp_path / "a.h5ad")
+def test_every_part_of_an_h5ad_file_is_sized_up(place, shape, kind, tmp_path, save):
+    so.read(save(TABLE)).write_h5ad(path := tmp_path / "a.h5ad")
     with h5py.File(path, "a") as file:
         file.pop(place, None)
         file.create_dataset(f"{place}/X", shape, kind, chunks=True)
