@@ -4,7 +4,10 @@ site_description: Which few genes explain this response, in what shape, and what
 site_dir: build/site
 strict: true
 use_directory_urls: false  # so that the built pages also open without a server
-exclude_docs: "*.py"
+exclude_docs: |
+  *.py
+  theme/
+extra_css: [site.css]
 hooks: [docs/site_hooks.py]
 watch: [README.md, config, ssgl_omics]
 
@@ -69,6 +72,7 @@ markdown_extensions:
 plugins:
   - search
   - mkdocstrings:
+      custom_templates: docs/theme
       handlers:
         python:
           paths: [.]

@@ -1,6 +1,7 @@
-"""Results as tables. `key` is the `key_added` of the analysis.
+"""These functions return the results of an analysis, most of them as tables.
 
-Of three classes or more, a table has the rows of every `class`. The shapes take one class's key.
+With three classes or more, a table has the rows of every `class`. For curves, surfaces and partial
+residuals, pass the `key` of one class, which `get.classes` lists.
 """
 
 from ssgl_omics.get._formula import formula, panel_sizes

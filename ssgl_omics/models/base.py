@@ -65,19 +65,45 @@ class GroupRegressor(Importances, RegressorMixin, BaseEstimator):
         super().__setstate__(state)
 
     def predict(self, X: Any, offset: Any = None) -> np.ndarray:
-        """The mean, the probability of ``classes_[1]``, or for Cox the log relative hazard.
+        """Predict the response of new samples.
 
         It warns if the samples seem to be on another scale, or lack an input or the `offset` that
         the fit had.
+
+        Parameters
+        ----------
+        X
+            The new samples, with the columns of the training data.
+        offset
+            A number for each sample that is added to the linear predictor, if the fit had one.
+
+        Returns
+        -------
+        numpy.ndarray
+            The mean, the probability of ``classes_[1]``, or for Cox the log relative hazard.
         """
         linear, family = self._checked_linear(X, offset), family_named(self.family)
         return family.prediction(linear + family.read_offset(offset, len(linear)))
 
     def predict_survival(self, X: Any, times: Any, offset: Any = None) -> pd.DataFrame:
-        """For Cox, each sample's probability of no event up to each of `times`, a column each.
+        """Predict each sample's probability of no event up to given times, with a Cox model.
 
         The baseline hazard is Breslow's, from the training samples. Past their last time it is NaN.
         `SpikeSlab` corrects it where the mean curve misses their Kaplan-Meier curve by over 0.02.
+
+        Parameters
+        ----------
+        X
+            The new samples, with the columns of the training data.
+        times
+            The times, in the unit of the training data.
+        offset
+            A number for each sample that is added to the linear predictor, if the fit had one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each sample, and a column for each time.
         """
         if not (family := family_named(self.family)).timed:
             raise InputError(f"Survival needs family='cox', but this model is {self.family}.")
@@ -93,7 +119,22 @@ class GroupRegressor(Importances, RegressorMixin, BaseEstimator):
         return table.set_axis(X.index) if isinstance(X, pd.DataFrame) else table
 
     def score(self, X: Any, y: Any, sample_weight: Any = None, *, offset: Any = None) -> float:
-        """R squared; for the other families, minus the mean deviance. Higher is better."""
+        """Say how well the model predicts these samples. Higher is better.
+
+        Parameters
+        ----------
+        X, y
+            The samples, and their observed response.
+        sample_weight
+            A weight for each sample.
+        offset
+            A number for each sample that is added to the linear predictor, if the fit had one.
+
+        Returns
+        -------
+        float
+            R squared for a Gaussian response, and otherwise minus the mean deviance.
+        """
         checks.same_sample_order(X, y)
         if (family := family_named(self.family)).least_squares:
             return float(r2_score(y, self.predict(X, offset), sample_weight=sample_weight))

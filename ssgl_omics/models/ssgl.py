@@ -32,7 +32,7 @@ class SSGL(GroupRegressor):
         The noise variance (in the response's units) and the prior share of groups in the slab.
         None estimates them. In other families sigma2 divides the log likelihood, and None is 1.
     a, b
-        theta's beta prior. b None is the number of penalized groups.
+        The parameters of theta's beta prior. If b is None, it is the number of penalized groups.
     scale_response
         Fit a Gaussian response at unit variance, so that its units cannot matter.
     tol

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import wraps
 from math import ceil
 from threading import RLock
-from typing import Any, ParamSpec
+from typing import Any, ParamSpec, cast
 
 import matplotlib.style
 import numpy as np
@@ -58,7 +58,7 @@ def styled(plot: Callable[P, None]) -> Callable[P, Figure]:
     @wraps(plot)
     def draw(*args: P.args, **kwargs: P.kwargs) -> Figure:
         with _ONE_AT_A_TIME:
-            drawing.given = [] if (ax := kwargs.get("ax")) is None else list(np.ravel(ax))
+            drawing.given = [] if (ax := cast(Any, kwargs).get("ax")) is None else list(np.ravel(ax))
             if ax is not None and {isinstance(axes, Axes) for axes in drawing.given} != {True}:
                 raise InputError(
                     f"ax must be matplotlib axes or a sequence of them, not {ax!r}. "
@@ -87,7 +87,7 @@ def prepared(panels: Iterable[Axes]) -> list[Axes]:
     for axes in (chosen := placed(list(panels))):
         # Ticks are made on saving, and the user's axes were made before, both outside the style.
         axes.tick_params(**TICKS)
-        setp(axes.findobj(Text) if drawing.given else [], parse_math=False)
+        setp(axes.findobj(Text) if drawing.given else [], parse_math=False)  # type: ignore[arg-type]
     drawing.figure = chosen[0].figure.figure  # The axes may lie in a subfigure.
     return chosen
 

@@ -92,7 +92,7 @@ def survival(
 def draw_survival(
     words: Vocabulary, groups: dict[str, pd.DataFrame], method: str, title: str, notes: list[str]
 ) -> None:
-    figure = Plot(figsize=(4.6, 4.4), layout="constrained", subplotpars=SubplotParams(hspace=0.6))
+    figure = Plot(figsize=(4.6, 4.4), layout="constrained", subplotpars=SubplotParams(hspace=1.0))
     axes, below = prepared(figure.subplots(2, height_ratios=(8, 1)))
     axes.set_title(title)
     entries = []
