@@ -58,7 +58,9 @@ def styled(plot: Callable[P, None]) -> Callable[P, Figure]:
     @wraps(plot)
     def draw(*args: P.args, **kwargs: P.kwargs) -> Figure:
         with _ONE_AT_A_TIME:
-            drawing.given = [] if (ax := cast(Any, kwargs).get("ax")) is None else list(np.ravel(ax))
+            drawing.given = (
+                [] if (ax := cast(Any, kwargs).get("ax")) is None else list(np.ravel(ax))
+            )
             if ax is not None and {isinstance(axes, Axes) for axes in drawing.given} != {True}:
                 raise InputError(
                     f"ax must be matplotlib axes or a sequence of them, not {ax!r}. "
