@@ -16,7 +16,7 @@ from ssgl_omics.io.tables.layout import TextTable
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text, text_frame
 
-_WIDEST = 8000
+_WIDEST = 20_000
 
 
 @dataclass
@@ -113,12 +113,11 @@ def parse(table: TextTable, text_columns: Collection[int]) -> Cells:
                 sep=table.delimiter,
                 header=None,
                 names=range(len(columns)),
-                # With dtype in their place, pandas 3 would make a Series of every column.
-                converters={j - columns.start: str for j in text_columns if j in columns},
+                # Gaps listed for each column would cost 10 kB each. So one list serves all, and a
+                # space, which `cell_text` takes off again, keeps the text NA from matching it.
+                converters={j - columns.start: "{} ".format for j in text_columns if j in columns},
                 keep_default_na=False,
-                na_values={
-                    j - columns.start: numerals.MISSING for j in columns if j not in text_columns
-                },
+                na_values=numerals.MISSING,
                 decimal=mark or ".",
                 skipinitialspace=True,
             ).copy()  # A copy holds its columns in a few arrays, and not in one each.
@@ -131,7 +130,7 @@ def parse(table: TextTable, text_columns: Collection[int]) -> Cells:
 
 
 def _strips(table: TextTable) -> list[tuple[range, Iterator[str]]]:
-    """Cut a very wide table into strips of columns, since pandas needs 4 kB to parse each."""
+    """Cut a very wide table into strips of columns, since pandas needs 2 kB to parse each."""
     width, mark, n = len(table.names), table.delimiter, len(table.names) // _WIDEST + 1
     if n == 1:
         return [(range(width), table.full_rows())]
