@@ -9,7 +9,7 @@ from itertools import chain, islice
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables.files import File
-from ssgl_omics.io.tables.rows import split, split_literally
+from ssgl_omics.io.tables.rows import split, split_literally, trimmed
 from ssgl_omics.io.tables.text_file import open_lines
 
 Row = tuple[int, list[str]]  # This is a line's number, and its cells up to the last filled one.
@@ -81,9 +81,5 @@ def _cells(line: str, delimiter: str) -> list[str]:
     line = " ".join(line.split()) if delimiter == " " else line.replace("\xa0", " ")
     if delimiter == "\t" and '"' in line:
         # The rules of CSV would join cells, since a gene's name may open a quote and not close it.
-        cells = [cell.replace('""', '"') for cell in split_literally(line)]
-    else:
-        cells = split(line, delimiter)
-    while cells and not cells[-1]:
-        cells.pop()
-    return cells
+        return trimmed([cell.replace('""', '"') for cell in split_literally(line)])
+    return trimmed(split(line, delimiter))

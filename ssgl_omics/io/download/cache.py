@@ -6,12 +6,13 @@ import io
 import json
 import re
 import shutil
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO, Self
+from typing import BinaryIO, Self
 from urllib.parse import urlsplit
 
 import requests
@@ -21,7 +22,7 @@ from requests.utils import get_auth_from_url
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer, transfer
-from ssgl_omics.io.tables.files import File, WebPage
+from ssgl_omics.io.tables.files import File, Pieces, WebPage
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.progress import progress
 
@@ -115,12 +116,10 @@ class Server:
     def cached(self, folder: str, choices: Sequence[str]) -> Download | None:
         """Return the first of `choices` that is in the cache and still has its checksum."""
         for path in (self._path(folder, choice) for choice in choices):
-            try:
+            with suppress(OSError, ValueError, TypeError):
                 download = Download(path, **json.loads(Path(f"{path}.json").read_bytes()))
                 if checksum(path) == download.sha256:
                     return download
-            except (OSError, ValueError, TypeError):
-                continue
         return None
 
     def text(self, path: str, absent: Collection[int] = (404,)) -> str:
@@ -139,25 +138,15 @@ class _Arrived(Source):
         return "what arrived"
 
 
-class _Body(io.RawIOBase):
-    """The body of an answer as a stream that shows its progress and has a limit on its size."""
-
-    def __init__(self, response: requests.Response, update: Callable[[int], None]) -> None:
-        self._url, self._chunks = response.url, response.iter_content(_CHUNK)
-        self._update, self._size, self._pending = update, 0, b""
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: Any) -> int:
-        chunk = self._pending or next(self._chunks, b"")
-        count = min(len(buffer), len(chunk))
-        buffer[:count], self._pending = chunk[:count], chunk[count:]
-        self._size += count
-        if self._size > _MOST_BYTES:
-            raise InputError(f"{self._url} is over {_MOST_BYTES >> 30} GB, too large to use.")
-        self._update(self._size)
-        return count
+def _body(response: requests.Response, update: Callable[[int], None]) -> Iterator[bytes]:
+    """Yield the body of an answer, while showing its progress and limiting its size."""
+    size = 0
+    for chunk in response.iter_content(_CHUNK):
+        size += len(chunk)
+        if size > _MOST_BYTES:
+            raise InputError(f"{response.url} is over {_MOST_BYTES >> 30} GB, too large to use.")
+        update(size)
+        yield chunk
 
 
 def _store(
@@ -174,7 +163,7 @@ def _store(
         length = response.headers.get("Content-Length", "")
         total = int(length) if length.isdecimal() else 0
         with unfinished.open("wb") as file, progress(f"Downloading {path.name}", total) as update:
-            save(io.BufferedReader(_Body(response, update), _CHUNK), file)
+            save(io.BufferedReader(Pieces(_body(response, update)), _CHUNK), file)
         try:
             release = check(_Arrived(unfinished))
         except InputError as error:

@@ -13,7 +13,6 @@ from typing import BinaryIO
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.annotations.associations import gaf_cells, gaf_release
-from ssgl_omics.io.annotations.obo import read_obo
 from ssgl_omics.io.annotations.rows import rows
 from ssgl_omics.io.tables.files import File, open_text
 
@@ -32,10 +31,6 @@ def check_geo(kind: str, path: File) -> str:
             raise InputError(f"{path} is cut short or not a GEO file.")
     dates = (cells[0] for name, cells in geo_header(path).items() if _DATE_FIELD.fullmatch(name))
     return next(filter(None, dates), "")
-
-
-def check_ontology(path: File) -> str:
-    return read_obo(path).release
 
 
 def check_annotations(path: File) -> str:

@@ -96,15 +96,11 @@ def fetch_series(
     >>> files.platform
     'GPL1355'
     """
-    server, findings = geo_server(base_url, cache), Findings()
+    server, findings = Server(base_url or GEO_URL, cache), Findings()
     values, used = fetch_values(server, accession, platform)
     probes = fetch_probes(server, accession, used, findings)
     announce(findings)
     return SeriesFiles(values, probes, used)
-
-
-def geo_server(base_url: str | None, cache: File | None) -> Server:
-    return Server(base_url or GEO_URL, cache)
 
 
 def fetch_values(server: Server, accession: str, platform: str | None) -> tuple[Download, str]:

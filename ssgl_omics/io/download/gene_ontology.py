@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.findings import Findings
+from ssgl_omics.io.annotations.obo import read_obo
 from ssgl_omics.io.annotations.organisms import Organism
 from ssgl_omics.io.download import checks
 from ssgl_omics.io.download.cache import Download, Server
@@ -48,7 +49,7 @@ def release_files(
             findings.add(
                 "outdated_go_file", release=found.release, url=found.url, folder=found.path.parent
             )
-    return files | {"ontology": get(["ontology/go-basic.obo"], checks.check_ontology)}
+    return files | {"ontology": get(["ontology/go-basic.obo"], lambda path: read_obo(path).release)}
 
 
 def _citation(server: Server, findings: Findings) -> dict[str, str]:

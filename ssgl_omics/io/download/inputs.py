@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 from ssgl_omics.errors import InputError
 from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.download import checks, counts, fetch
-from ssgl_omics.io.download.cache import Download
+from ssgl_omics.io.download.cache import Download, Server
 from ssgl_omics.io.tables.files import File
 
 
@@ -57,7 +57,7 @@ def fetch_inputs(
     has_values = fetch.is_accession(expression) or fetch.is_platform(expression)
     if not has_values and not fetch.is_platform(probes):
         return InputFiles(expression, samples, probes, {})
-    server, findings = fetch.geo_server(base_url, cache), Findings()
+    server, findings = Server(base_url or fetch.GEO_URL, cache), Findings()
     found: dict[str, Download] = {}
     if has_values:
         name = expression.strip().upper()

@@ -83,7 +83,19 @@ def _attempt(
     login: tuple[str, str] | None,
     absent: Collection[int],
 ) -> Result:
-    with _request(url, login) as response:
+    try:
+        response = requests.get(url, stream=True, timeout=_TIMEOUTS, headers=_HEADERS, auth=login)
+    except requests.exceptions.SSLError:
+        raise AttemptFailed(
+            "the server's certificate is not trusted (REQUESTS_CA_BUNDLE names your own)"
+        ) from None
+    except (requests.ConnectionError, requests.Timeout):
+        raise AttemptFailed(
+            "the server cannot be reached, so this machine may be offline or need a proxy"
+        ) from None
+    except requests.RequestException as error:
+        raise AttemptFailed(str(error)) from None
+    with response:
         status = f"the server answered {response.status_code} {response.reason}".strip()
         if response.status_code in absent:
             raise NotOnServer(f"There is no {url}: {status}.", " Check the address.")
@@ -95,18 +107,6 @@ def _attempt(
             return use(response)
         except requests.RequestException:
             raise AttemptFailed("the connection broke and the file was cut short") from None
-
-
-def _request(url: str, login: tuple[str, str] | None) -> requests.Response:
-    try:
-        return requests.get(url, stream=True, timeout=_TIMEOUTS, headers=_HEADERS, auth=login)
-    except requests.exceptions.SSLError:
-        cause = "the server's certificate is not trusted (REQUESTS_CA_BUNDLE names your own)"
-    except (requests.ConnectionError, requests.Timeout):
-        cause = "the server cannot be reached, so this machine may be offline or need a proxy"
-    except requests.RequestException as error:
-        cause = str(error)
-    raise AttemptFailed(cause)
 
 
 def _retry_after(response: requests.Response) -> float:

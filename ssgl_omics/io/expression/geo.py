@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, pairwise
 
 import pandas as pd
 
@@ -45,14 +46,12 @@ def sample_table(samples: pd.DataFrame, source: Source) -> Metadata:
 
 def table_lines(lines: Iterator[Line], source: Source) -> Iterator[Line]:
     """Yield the lines up to the table's end mark, which a file that was cut short lacks."""
-    last = None
-    for line in lines:
-        # One line is held back, so that half a row is reported as the cut that it is.
-        if last:
-            yield last
+    # One line is held back, so that half a row is reported as the cut that it is.
+    for held, line in pairwise(chain([(0, "")], lines)):
+        if held[1]:
+            yield held
         if "_table_end" in line[1][:30].casefold():
             return
-        last = line
     raise cut_short(source)
 
 

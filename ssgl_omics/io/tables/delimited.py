@@ -11,7 +11,8 @@ import numpy as np
 import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.io.tables import limits, numerals, rows
+from ssgl_omics.io.tables import numerals, rows
+from ssgl_omics.io.tables.files import Pieces
 from ssgl_omics.io.tables.layout import TextTable
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text, text_frame
@@ -105,11 +106,11 @@ def parse(table: TextTable, text_columns: Collection[int]) -> Cells:
     mark = numerals.decimal_mark(sample)
     if mark is None and table.delimiter == ";":
         mark = "," if numerals.find_mark(sample, ";", table.source) == "," else None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # `numbers` names the cell.
+    # Where a column mixes text and numbers, `numbers` names the cell.
+    with warnings.catch_warnings(action="ignore", category=pd.errors.DtypeWarning):
         parts = [
             pd.read_csv(
-                _Reader(texts, len(columns), table.source),
+                io.BufferedReader(Pieces(_batches(texts, len(columns)))),
                 sep=table.delimiter,
                 header=None,
                 names=range(len(columns)),
@@ -137,8 +138,7 @@ def _strips(table: TextTable) -> list[tuple[range, Iterator[str]]]:
     strips: dict[range, list[str]] = {
         range(k * width // n, (k + 1) * width // n): [] for k in range(n)
     }
-    for count, text in enumerate(table.full_rows(), 1):
-        limits.check_values(count * width, table.source)
+    for text in table.full_rows():
         cells = rows.split(text, mark)
         for columns, texts in strips.items():
             part = cells[columns.start : columns.stop]
@@ -162,15 +162,7 @@ def without_infinities(values: np.ndarray, source: Source) -> np.ndarray:
     return values
 
 
-class _Reader(io.TextIOBase):
-    """Feeds checked rows to pandas, which would pad a short row and hide a cut file."""
-
-    def __init__(self, texts: Iterator[str], width: int, source: Source) -> None:
-        self._texts, self._width, self._source = texts, width, source
-        self._count = 0
-
-    def read(self, size: int | None = -1) -> str:
-        batch = list(islice(self._texts, 30_000 // self._width + 1))  # about 30,000 cells
-        self._count += len(batch)
-        limits.check_values(self._count * self._width, self._source)
-        return "\n".join([*batch, ""])
+def _batches(texts: Iterator[str], width: int) -> Iterator[bytes]:
+    """Yield checked rows for pandas, which would pad a short row and hide a cut file."""
+    while batch := list(islice(texts, 30_000 // width + 1)):  # about 30,000 cells
+        yield "\n".join([*batch, ""]).encode()

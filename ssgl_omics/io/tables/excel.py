@@ -68,10 +68,7 @@ def _cells(sheet: Any) -> Iterator[list[str]]:
     # A row's number may be anything, and openpyxl makes up all the rows before it.
     for number, row in enumerate(sheet.iter_rows()):
         limits.check_blank_lines(number, "The sheet")
-        cells = [_shown(cell) for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        yield cells
+        yield rows.trimmed([_shown(cell) for cell in row])
 
 
 def _shown(cell: Any) -> str:

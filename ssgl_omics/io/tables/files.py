@@ -8,8 +8,10 @@ import re
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import partial
+from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any, TextIO
@@ -78,8 +80,10 @@ def open_text(path: File) -> Iterator[TextIO]:
     with (
         as_source(path) as source,
         _unpacked(path) as (_, stream),
-        io.TextIOWrapper(io.BufferedReader(_Recoded(stream, source), _PIECE), "utf-8") as text,
+        io.BufferedReader(Pieces(_recoded(stream, source)), _PIECE) as recoded,
+        io.TextIOWrapper(recoded, "utf-8") as text,
     ):
+        recoded.peek()  # A file that is no text is refused as it is opened.
         yield text
 
 
@@ -185,45 +189,47 @@ def _inside(stream: Any, packing: str, path: File) -> Any:
         ) from None
 
 
-class _Recoded(io.RawIOBase):
-    """A stream of text in any supported encoding, as UTF-8."""
+class Pieces(io.RawIOBase):
+    """A stream of bytes that are made piece by piece, as they are asked for."""
 
-    def __init__(self, stream: io.BufferedReader, path: Source) -> None:
-        start = stream.read(512)
-        for signature, what in _NOT_TEXT.items():
-            if re.match(signature, start):
-                raise InputError(f"{path} is {what}.")
-        self._stream, self._path, self._decoder = stream, path, Decoder(start, path)
-        self._size = self._line_length = self._n_blank = 0
-        text = self._decoded(start + stream.read(_PIECE))
-        if _WEB_PAGE.match(text[:1024]):
-            raise WebPage(
-                f"{path} is a web page, not data: its download probably failed. Download it again."
-            )
-        self._pending = memoryview(text.encode())
+    def __init__(self, pieces: Iterable[bytes]) -> None:
+        self._pieces, self._pending = filter(None, pieces), memoryview(b"")
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
-        if not self._pending:
-            self._pending = memoryview(self._decoded(self._stream.read(_PIECE)).encode())
-        count = min(len(buffer), len(self._pending))
-        buffer[:count], self._pending = self._pending[:count], self._pending[count:]
+        pending = self._pending or memoryview(next(self._pieces, b""))
+        count = min(len(buffer), len(pending))
+        buffer[:count], self._pending = pending[:count], pending[count:]
         return count
 
-    def _decoded(self, piece: bytes) -> str:
-        self._size += len(piece)
-        limits.check_bytes(self._size, self._path)
+
+def _recoded(stream: io.BufferedReader, path: Source) -> Iterator[bytes]:
+    """Yield text in any supported encoding as pieces of UTF-8, and check it on the way."""
+    start = stream.read(512)
+    for signature, what in _NOT_TEXT.items():
+        if re.match(signature, start):
+            raise InputError(f"{path} is {what}.")
+    decoder, read = Decoder(start, path), partial(stream.read, _PIECE)
+    size = line_length = n_blank = 0
+    # The empty piece at the end shows whether the last character is cut short.
+    for piece in chain([start + read()], iter(read, b""), [b""]):
+        size += len(piece)
+        limits.check_bytes(size, path)
         ends_line = b"\n" in piece or b"\r" in piece
-        self._line_length = 0 if ends_line else self._line_length + len(piece)
-        if self._line_length > limits.LINE_LENGTH:
+        line_length = 0 if ends_line else line_length + len(piece)
+        if line_length > limits.LINE_LENGTH:
             raise InputError(
-                f"{self._path} has a line longer than the limit of {limits.LINE_LENGTH:,} "
+                f"{path} has a line longer than the limit of {limits.LINE_LENGTH:,} "
                 "characters. Check that it is the right file."
             )
-        text = self._decoder.decode(piece, final=len(piece) < _PIECE)
+        text = decoder.decode(piece, final=len(piece) < _PIECE)
         n_lines = 0 if _FILLED.search(text) else max(text.count("\n"), text.count("\r"))
-        self._n_blank = n_lines and self._n_blank + n_lines
-        limits.check_blank_lines(self._n_blank, self._path)
-        return text
+        n_blank = n_lines and n_blank + n_lines
+        limits.check_blank_lines(n_blank, path)
+        if size == len(piece) and _WEB_PAGE.match(text[:1024]):
+            raise WebPage(
+                f"{path} is a web page, not data: its download probably failed. Download it again."
+            )
+        yield text.encode()

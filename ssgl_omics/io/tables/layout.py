@@ -36,7 +36,7 @@ class TextTable:
     def full_rows(self) -> Iterator[str]:
         """Yield the text of each row, with exactly one cell for each column. Skip comments."""
         comments, expected = 0, len(self.names)
-        for number, text in self.body:
+        for n_lines, (number, text) in enumerate(self.body, 1):
             count = rows.width(text, self.delimiter)
             if text.startswith(("#", '"#')) and (count < expected or self._is_remark(text)):
                 comments += 1
@@ -51,6 +51,7 @@ class TextTable:
                     f"has {counted(expected, 'named column')}. Every row needs one cell per column"
                     + ("; is the file cut short?" if count < expected else ".")
                 )
+            limits.check_values((n_lines - comments) * expected, self.source)
             yield text
         if comments:
             self.source.report("comment_lines", n=comments)
@@ -63,7 +64,9 @@ class TextTable:
 
 def find_table(file: TextFile) -> TextTable:
     """Find the table in a file that may have titles and comments above it."""
-    _check_size(file)
+    # The density of the first lines refuses too many values before they are read.
+    if start := "".join(f"{text}\n" for text in file.head):
+        limits.check_values(file.size * max(map(start.count, "\t;,")) / len(start), file.path)
     source = file.path
     lines: Iterator[Line] = (line for line in file.lines if not _NOT_A_ROW.match(line[1]))
     head = _head(lines)
@@ -97,7 +100,7 @@ def table_below(lines: Iterator[Line], delimiter: str, source: Source) -> TextTa
         raise InputError(f"{source} has a header but no rows. Check the file.")
     names = rows.split(head[0][1], delimiter)
     below = _usual_rows(head[1:], delimiter)
-    used, named = max(map(_last_filled, below)), _last_filled(names)
+    used, named = max(len(rows.trimmed(row)) for row in below), len(rows.trimmed(names))
     if used == named + 1 and len(names) < len(below[0]):
         # R leaves out the header cell above the row names.
         names, named = ["", *names], named + 1
@@ -116,12 +119,6 @@ def table_below(lines: Iterator[Line], delimiter: str, source: Source) -> TextTa
 def header_delimiter(header: str) -> str:
     """Return the delimiter of a format that has tabs, unless it was saved again as CSV."""
     return next((mark for mark in "\t;," if mark in header), "\t")
-
-
-def _check_size(file: TextFile) -> None:
-    """Refuse too many values before they are read, going by how dense the first lines are."""
-    if start := "".join(f"{text}\n" for text in file.head):
-        limits.check_values(file.size * max(map(start.count, "\t;,")) / len(start), file.path)
 
 
 def _find_delimiter(lines: list[str]) -> str:
@@ -161,11 +158,6 @@ def _usual_rows(lines: list[Line], delimiter: str) -> list[list[str]]:
             f"A table has {usual:,} columns, above the limit of {limits.COLUMNS:,}. Keep fewer."
         )
     return [rows.split(t, delimiter) for t, n in zip(texts, widths, strict=True) if n == usual]
-
-
-def _last_filled(cells: list[str]) -> int:
-    """Count the cells up to the last one that is filled."""
-    return next((j for j in range(len(cells), 0, -1) if cells[j - 1]), 0)
 
 
 def _header_position(head: list[Line], delimiter: str) -> int:

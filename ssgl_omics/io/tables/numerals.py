@@ -62,19 +62,15 @@ def number(cell: str, mark: str) -> float | None:
     plain = _plain(cell)
     if not _NUMBER[mark].fullmatch(plain):
         return math.nan if is_gap(cell) else None
-    for separator in " '" + ("," if mark == "." else "."):
-        plain = plain.replace(separator, "")
-    return float(plain.replace(mark, "."))
+    separators = " '" + ("," if mark == "." else ".")
+    return float(plain.translate(str.maketrans(mark, ".", separators)))
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """Return the decimal mark that most cells prove. 1,234 and 1.234 prove neither."""
-    points = commas = 0
-    for cell in cells:
-        if "." in cell or "," in cell:
-            point, comma = (bool(_NUMBER[mark].fullmatch(_plain(cell))) for mark in ".,")
-            points += point and not comma
-            commas += comma and not point
+    marked = (_plain(cell) for cell in cells if "." in cell or "," in cell)
+    fits = Counter(tuple(bool(_NUMBER[mark].fullmatch(cell)) for mark in ".,") for cell in marked)
+    points, commas = fits[True, False], fits[False, True]
     return None if points == commas == 0 else "." if points >= commas else ","
 
 

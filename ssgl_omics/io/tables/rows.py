@@ -48,6 +48,11 @@ def joined(cells: Iterable[str], delimiter: str = "\t") -> str:
     )
 
 
+def trimmed(cells: list[str]) -> list[str]:
+    """Return the cells up to the last one that is filled."""
+    return cells[: next((j for j in range(len(cells), 0, -1) if cells[j - 1]), 0)]
+
+
 def split_literally(text: str) -> list[str]:
     """Split at tabs, and take a quote inside a cell as a plain character, as GEO means it."""
     cells = (cell.strip() for cell in text.split("\t"))
