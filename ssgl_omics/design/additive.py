@@ -63,7 +63,7 @@ class Additive(Grouping):
     interaction_df: int = 2
     options: Mapping[str, Any] | None = None
 
-    def variants(self, inputs: Inputs) -> list[Self]:
+    def variants(self, inputs: Inputs, copies: int = 1) -> list[Self]:
         if self.hierarchy and self._interactions is False:
             raise InputError("hierarchy applies to interactions. Set interactions too.")
         if isinstance(wanted := self._interactions, list):

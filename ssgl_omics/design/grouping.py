@@ -25,8 +25,11 @@ class Grouping:
     # This says whether new values of penalized columns are clipped to the training range.
     clips: ClassVar[bool] = False
 
-    def variants(self, inputs: Inputs) -> Sequence["Grouping"]:
-        """Return the alternatives to tune among, after checking the settings against the data."""
+    def variants(self, inputs: Inputs, copies: int = 1) -> Sequence["Grouping"]:
+        """Return the alternatives to tune among, after checking the settings against the data.
+
+        `copies` has no effect. Released calls may pass it.
+        """
         return [self]
 
     def n_terms(self, n_columns: int) -> int:

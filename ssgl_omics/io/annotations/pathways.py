@@ -130,7 +130,7 @@ class Pathways(Grouping):
     def __deepcopy__(self, memo: Any) -> Self:
         return self  # The table is large, and scikit-learn copies the settings for every fold.
 
-    def variants(self, inputs: Inputs) -> list[Grouping]:
+    def variants(self, inputs: Inputs, copies: int = 1) -> list[Grouping]:
         """Match the sets to the columns of the data that an estimator is fitted to."""
         matched = MatchedSets(self, inputs, findings := Findings())
         announce(findings)
