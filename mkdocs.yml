@@ -22,7 +22,9 @@ nav:
   - Home: index.md
   - Start:
       - guide.md
-      - tutorials/*.md
+      - tutorials/genes.md
+      - tutorials/panel.md
+      - tutorials/donors.md
   - Manual:
       - usage.md
       - data.md
@@ -35,6 +37,8 @@ nav:
       - clusters.md
       - plugins.md
   - Look up:
+      - glossary.md
+      - thresholds.md
       - Configuration: repository/config/README.md
       - "*.md"
   - API:

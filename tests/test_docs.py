@@ -1,19 +1,25 @@
-"""The manual's code runs, its links lead somewhere, and the API page is complete."""
+"""The manual's code runs and concludes rightly, its links hold, and the API page is complete."""
 
 import re
+import runpy
 import subprocess
 import sys
-from functools import partial
 from pathlib import Path
 
 import pytest
 
 import ssgl_omics as so
+from ssgl_omics.cli import workflow_folder
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "config" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# A page that goes on from a fit follows the one that makes it. The plugin page has its own test.
-READINGS = [["guide", "anndata", "models"], ["validation"]]
+DOCS = ROOT / "docs"
+PAGES = [
+    ROOT / "README.md",
+    ROOT / "config" / "README.md",
+    *sorted(DOCS.glob("*.md")),
+    *sorted(DOCS.glob("tutorials/*.md")),
+]
+run = runpy.run_path(str(DOCS / "run_tutorials.py"))["run"]
 
 
 def code_of(page, language="python"):
@@ -21,45 +27,77 @@ def code_of(page, language="python"):
     return re.findall(block, page.read_text("utf-8"), re.DOTALL | re.MULTILINE)
 
 
-@pytest.fixture
-def clone(tmp_path, monkeypatch):
-    (tmp_path / "workflow").symlink_to(ROOT / "workflow")
+@pytest.fixture(autouse=True)
+def _outside_the_checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return tmp_path
 
 
-def assert_the_guide_concludes_rightly(adata):
-    table = so.get.comparison(adata).set_index("method")
-    assert (table["cv_error"].drop("mean") < 0.7 * table.loc["mean", "cv_error"]).all()
+def follow(tutorial):
+    text, names = run(DOCS / "tutorials" / f"{tutorial}.md")
+    pictures = set(re.findall(r"!\[.*?\]\((.*?)\)", text))
+    assert pictures == {path.name for path in Path().glob("*.png")}
+    return names
+
+
+def named(adata):
+    return set(so.get.probabilities(adata).query("probability > 0.5")["gene"])
+
+
+def test_the_genes_behind_one_gene():
+    names = follow("genes")
+    adata = names["adata"]
+    errors = so.get.comparison(adata).set_index("method")["cv_error"]
+    assert (errors.drop("mean") < 0.7 * errors["mean"]).all()
     assert so.get.probabilities(adata).query("probability > 0.9")["gene"].tolist() == ["NUSAP1"]
-    assert "NUSAP1" in set(so.get.selected(adata).query("tier == 'core'")["gene"])
-    assert re.search("division|mitotic|cell cycle", " ".join(so.get.themes(adata)["name"][:3]))
+    themes = so.get.themes(adata).head(3).query("direction == 'up'")
+    assert re.search("division|mitotic|cell cycle", " ".join(themes["name"]))
+    assert "NUSAP1" in Path("report.html").read_text("utf-8")
+
+    exec(*code_of(DOCS / "anndata.md"), names)
+    assert names["new"].obs["ssgl_predicted"].notna().all()
 
 
-@pytest.mark.parametrize("pages", READINGS, ids="+".join)
-def test_the_code_runs(pages, clone, monkeypatch):
-    # Few folds and subsamples, where a page does not set them. The example tests the defaults.
-    monkeypatch.setattr(so.tl, "ssgl", partial(so.tl.ssgl, folds=3, stability=10))
-    names = {}
-    for page in pages:
-        for block in code_of(ROOT / "docs" / f"{page}.md"):
-            exec(compile(block, f"{page}.md", "exec"), names)
-        if page == "guide":
-            assert_the_guide_concludes_rightly(names["adata"])
-    assert names["adata"].n_obs == 271
+def test_a_clinical_panel():
+    names = follow("panel")
+    first, scores = names["first"], names["scores"]
+    assert named(first) == {"G1", "G2", "G3"}
+    assert set(so.get.selected(first, method="panel")["gene"][:3]) == {"G1", "G2", "G3"}
+    errors = so.get.panel_sizes(first).set_index("size")
+    assert errors.loc[3, "cv_error"] < errors["cv_error"].min() + errors.loc[3, "cv_se"] / 4
+    assert Path("calculator.xlsx").is_file()
+    patient = so.tl.predict(first[:1].copy(), first, method="panel", copy=True)
+    assert names["score"] == pytest.approx(patient.obs["ssgl_predicted"].item())
+
+    concordance = scores["concordance"]
+    assert (concordance[["panel", "panel_as_exported"]] > concordance["covariates"] + 0.15).all()
+    assert scores.loc["panel", "rescaled"]
+    assert scores.loc["panel", "ratio_lower"] > 1
+    assert scores.attrs["n_regrouped"] > 20
 
 
-def test_the_guides_config_is_understood(clone):
-    guide = ROOT / "docs" / "guide.md"
-    (clone / "my.yaml").write_text(*code_of(guide, "yaml"))
+def test_cells_from_several_donors():
+    with pytest.warns(UserWarning, match="repeated_samples"):
+        names = follow("donors")
+    assert names["n_false"] >= 2
+    assert "does not clearly predict" in so.get.summary(names["logged"])
+    assert named(names["logged"]) == set()
+    assert names["donors"].n_obs == 30
+    assert named(names["donors"]) == {"G1"}
+
+
+def test_the_guides_config_is_understood():
+    for file in (workflow_folder() / "example").glob("*.tsv*"):
+        Path(file.name).symlink_to(file)
+    guide = DOCS / "guide.md"
+    Path("my.yaml").write_text(*code_of(guide, "yaml"))
     _, *arguments = code_of(guide, "sh")[0].splitlines()[0].split()
     shown = subprocess.check_output([sys.executable, "-m", "ssgl_omics", *arguments], text=True)
     assert "probes in rows" in shown
 
 
 def test_no_page_with_code_is_left_out():
-    tested = {"plugins", *(page for pages in READINGS for page in pages)}
-    assert {page.stem for page in PAGES if code_of(page)} == tested
+    tested = {"plugins", "anndata", "tutorials/genes", "tutorials/panel", "tutorials/donors"}
+    assert {page for page in PAGES if code_of(page)} == {DOCS / f"{name}.md" for name in tested}
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
