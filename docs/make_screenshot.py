@@ -45,7 +45,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("report", type=Path)
     parser.add_argument("--output", type=Path, default=Path(__file__).with_name("report.png"))
-    parser.add_argument("--height", type=int, default=945, help="of the window, in CSS pixels")
+    parser.add_argument("--height", type=int, default=530, help="of the window, in CSS pixels")
     arguments = parser.parse_args()
     if not arguments.report.is_file():
         parser.error(f"{arguments.report} is not a file")

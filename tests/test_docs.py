@@ -49,8 +49,9 @@ def test_the_genes_behind_one_gene():
     errors = so.get.comparison(adata).set_index("method")["cv_error"]
     assert (errors.drop("mean") < 0.7 * errors["mean"]).all()
     assert so.get.probabilities(adata).query("probability > 0.9")["gene"].tolist() == ["NUSAP1"]
-    themes = so.get.themes(adata).head(3).query("direction == 'up'")
-    assert re.search("division|mitotic|cell cycle", " ".join(themes["name"]))
+    themes = so.get.themes(adata).head(6).groupby("direction")["name"].agg(" ".join)
+    assert "cell cycle" in themes["up"]
+    assert "muscle" in themes["down"]
     assert "NUSAP1" in Path("report.html").read_text("utf-8")
 
     exec(*code_of(DOCS / "anndata.md"), names)
@@ -62,8 +63,8 @@ def test_a_clinical_panel():
     first, scores = names["first"], names["scores"]
     assert named(first) == {"G1", "G2", "G3"}
     assert set(so.get.selected(first, method="panel")["gene"][:3]) == {"G1", "G2", "G3"}
-    errors = so.get.panel_sizes(first).set_index("size")
-    assert errors.loc[3, "cv_error"] < errors["cv_error"].min() + errors.loc[3, "cv_se"] / 4
+    three = so.get.panel_sizes(first).set_index("size").loc[3]
+    assert three["difference_from_best"] < 2 * three["difference_from_best_se"]
     assert Path("calculator.xlsx").is_file()
     patient = so.tl.predict(first[:1].copy(), first, method="panel", copy=True)
     assert names["score"] == pytest.approx(patient.obs["ssgl_predicted"].item())
