@@ -7,8 +7,8 @@ from itertools import product
 import pandas as pd
 from anndata import AnnData
 
-from ssgl_omics.io.annotations.gene_column import as_names
-from ssgl_omics.io.annotations.genes import gene_names, gene_symbols, presumed_repeats, probe_ids
+from ssgl_omics.io.annotations.gene_column import as_names, probe_ids
+from ssgl_omics.io.annotations.genes import gene_names, gene_symbols, presumed_repeats
 from ssgl_omics.io.tables.names import gene_ids_among
 from ssgl_omics.support.gene_ids import is_accession, loose, match_features, names_in
 

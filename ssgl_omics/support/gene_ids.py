@@ -1,8 +1,9 @@
 """Decides when two spellings name one gene, for reading, fitting, predicting and enrichment."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Iterable
+
+from ssgl_omics.support.pairs import grouped
 
 SEVERAL_GENES = "///"
 NO_NAME = ("", "-", "---", ".", "?")
@@ -109,10 +110,11 @@ def renamed_repeats(names: Iterable[str]) -> dict[str, str]:
     The bare name must be there too, and the endings must count up from 1.
     """
     present = set(names)
-    endings: dict[tuple[str, str], list[int]] = defaultdict(list)
-    for found in filter(None, map(_ENDING.fullmatch, present)):
-        if found[1] in present and not _NUMBERED_FAMILY.fullmatch(found[1]):
-            endings[found[1], found[2]].append(int(found[3]))
+    endings = grouped(
+        ((found[1], found[2]), int(found[3]))
+        for found in filter(None, map(_ENDING.fullmatch, present))
+        if found[1] in present and not _NUMBERED_FAMILY.fullmatch(found[1])
+    )
     return {
         f"{stem}{mark}{number}": stem
         for (stem, mark), numbers in endings.items()
@@ -133,9 +135,11 @@ def match_features(wanted: Iterable[str], available: Iterable[str]) -> dict[str,
     matches: dict[str, str] = {}
     left, free = ours, theirs
     for key in (str, _feature, _any_case, _as_in_r, _id_half, _symbol_half):
-        wanted_by_key, available_by_key = _grouped(left, key), _grouped(free, key)
+        wanted_by_key, available_by_key = (
+            grouped((key(str(name)), name) for name in names) for names in (left, free)
+        )
         settled, taken = set[str](), set[str]()
-        for shared in wanted_by_key.keys() & available_by_key.keys():
+        for shared in filter(None, wanted_by_key.keys() & available_by_key.keys()):
             (one, *rivals), (other, *others) = wanted_by_key[shared], available_by_key[shared]
             if key is _symbol_half and symbol_and_id(str(one)) and symbol_and_id(str(other)):
                 continue  # Their symbols agree, but their ids do not.
@@ -148,14 +152,6 @@ def match_features(wanted: Iterable[str], available: Iterable[str]) -> dict[str,
             break
         free = [name for name in free if name not in taken]
     return {name: matches[name] for name in ours if name in matches}
-
-
-def _grouped(names: list[str], key: Callable[[str], Hashable]) -> dict[Hashable, list[str]]:
-    groups = defaultdict(list)
-    for name in names:
-        if shared := key(str(name)):
-            groups[shared].append(name)
-    return groups
 
 
 def _feature(cell: str) -> frozenset[str]:

@@ -11,6 +11,7 @@ from ssgl_omics.support.gene_ids import (
     names_in,
     symbol_and_id,
 )
+from ssgl_omics.support.pairs import grouped
 
 _LOW_OVERLAP = 0.25
 
@@ -31,9 +32,7 @@ class GeneIndex:
 
     def __init__(self, known: Mapping[str, str], spell: Spelling) -> None:
         self._known, self._spell = known, spell
-        self._genes: dict[str, set[str]] = {}
-        for name, gene in known.items():
-            self._genes.setdefault(spell(name), set()).add(gene)
+        self._genes = grouped((spell(name), gene) for name, gene in known.items())
 
     def genes_in(self, cell: str) -> set[str]:
         """Return the known genes that a cell names. In ``SYMBOL (id)``, a known id decides."""
@@ -50,8 +49,8 @@ class GeneIndex:
         return genes
 
     def _find(self, name: str) -> set[str]:
-        genes = {self._known[name]} if name in self._known else self._genes.get(self._spell(name))
-        return genes if genes and not is_damaged(name) else set()
+        genes = [self._known[name]] if name in self._known else self._genes.get(self._spell(name))
+        return set(genes) if genes and not is_damaged(name) else set()
 
 
 def low_overlap(

@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from functools import cache
 
 from rich.console import Console
 from rich.progress import Progress
@@ -16,15 +17,12 @@ _PATIENCE = 0.5  # seconds before a bar appears
 def progress(label: str | None, total: int) -> Iterator[Callable[[int], None]]:
     """Yield a function to call with the number of steps done. No label means no bar."""
     started = time.monotonic()
-    show: Callable[[int], None] | None = None
     with ExitStack() as stack:
+        bar = cache(lambda: stack.enter_context(_bar(str(label), total)))
 
         def update(done: int) -> None:
-            nonlocal show
-            if label and show is None and time.monotonic() - started >= _PATIENCE:
-                show = stack.enter_context(_bar(label, total))
-            if show is not None:
-                show(done)
+            if label and time.monotonic() - started >= _PATIENCE:
+                bar()(done)
 
         yield update
 

@@ -133,7 +133,6 @@ def _spread(
         split(*cells) if is_marked else [cells]
         for cells, is_marked in zip(table[columns].to_numpy().tolist(), marked, strict=True)
     ]
-    table = table.reset_index(drop=True)
-    table = table.loc[table.index.repeat(list(map(len, rows)))].reset_index(drop=True)
+    table = table.iloc[pd.RangeIndex(len(rows)).repeat(list(map(len, rows)))].reset_index(drop=True)
     values = pd.DataFrame([row for own in rows for row in own], columns=columns, dtype=object)
     return table.assign(**values)

@@ -1,6 +1,5 @@
 """Reads gene sets into one long table, with a row for each gene of each set."""
 
-from collections import defaultdict
 from functools import cache
 
 import pandas as pd
@@ -11,6 +10,7 @@ from ssgl_omics.io.annotations.cells import NAMESPACES, namespace_of
 from ssgl_omics.io.annotations.obo import Ontology, read_obo
 from ssgl_omics.io.annotations.reading import Annotations, has_go_terms, read_annotations
 from ssgl_omics.io.tables.files import File
+from ssgl_omics.support.pairs import grouped
 
 
 def read_gene_sets(
@@ -84,10 +84,11 @@ def sets_of_file(
 def _propagated(live: Annotations, ontology: Ontology) -> pd.DataFrame:
     """Return a row for each gene and each term that holds it or lies above one that does."""
     lineage = cache(ontology.lineage)
-    members = defaultdict(list)
-    for gene, direct in sorted(live.terms_of_genes().items()):
-        for term in set().union(*map(lineage, direct)):
-            members[term].append(gene)
+    members = grouped(
+        (term, gene)
+        for gene, direct in sorted(live.terms_of_genes().items())
+        for term in set().union(*map(lineage, direct))
+    )
     sets = [(term, *ontology.terms[term][:2], members[term]) for term in sorted(members)]
     table = pd.DataFrame(sets, columns=["term", "name", "namespace", "gene"], dtype=object)
     ids = live.table.drop_duplicates("gene")[["gene", "id"]]

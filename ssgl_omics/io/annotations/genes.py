@@ -21,7 +21,6 @@ from ssgl_omics.io.annotations.gene_column import (
 from ssgl_omics.io.tables.names import ascii_folded, gene_ids_among
 from ssgl_omics.support.gene_ids import (
     MAYBE_NO_NAME,
-    SEVERAL_GENES,
     Spelling,
     is_accession,
     is_damaged,
@@ -34,8 +33,6 @@ from ssgl_omics.support.gene_index import GeneIndex, KnownGenes, describe_mismat
 
 if TYPE_CHECKING:
     from anndata import AnnData
-
-__all__ = ["ORIGINAL_ID", "SEVERAL_GENES", "probe_ids"]
 
 _PROBE_ID = "probe id"
 _NO_ID = ("0", "-1", "null", "NULL", *MAYBE_NO_NAME)
@@ -116,9 +113,8 @@ def probes_of_same_gene(adata: AnnData, probe: str) -> list[str]:
     # An accession means the same in every column, which a number or a short word does not.
     accessions = {name for own in names for name in own if is_accession(name)}
     for cells, own in zip(sources, (own | accessions for own in names), strict=True):
-        for other, cell in _mentioning(cells, own).items():
-            if not own.isdisjoint(map(loose, names_in(cell))):
-                same.add(other)
+        near = _mentioning(cells, own).items()
+        same |= {other for other, cell in near if own.intersection(map(loose, names_in(cell)))}
     return [str(other) for other in adata.var_names if other in same]
 
 

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.tables.files import File, open_text
+from ssgl_omics.support.pairs import grouped
 
 Stanza = defaultdict[str, list[str]]  # It holds the values of each tag of one term.
 
@@ -124,10 +125,10 @@ def read_obo(path: File, *, relationships: Collection[str] = ("part_of",)) -> On
 
 def _stanza(text: str, path: File) -> Stanza:
     """Return the values of the tags in the text of one term. An id loses the comment after it."""
-    tags: Stanza = defaultdict(list)
-    for tag, value in _TAG.findall(text):
-        is_phrase = tag in ("name", "namespace", "relationship")
-        tags[tag].append(value.rstrip() if is_phrase else value.split()[0])
+    tags = grouped(
+        (tag, value.rstrip() if tag in ("name", "namespace", "relationship") else value.split()[0])
+        for tag, value in _TAG.findall(text)
+    )
     is_cut = any(len(link.split()) < 2 for link in tags["relationship"])
     if len(tags["id"]) != 1 or len(tags["name"]) > 1 or is_cut:
         raise InputError(f"{path} is not a valid OBO file. Download it again.")

@@ -4,7 +4,7 @@ A format only says which cell has which role. What the cells mean is decided her
 """
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -33,6 +33,7 @@ from ssgl_omics.io.annotations.rows import SAMPLED_LINES, Row, excerpt, first_li
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.gene_index import KnownGenes
+from ssgl_omics.support.pairs import grouped
 
 _COLUMNS = ["term", "symbol", "id", "database", "name", "namespace", "evidence", "taxon"]
 _FIXED_FORMATS = {
@@ -89,10 +90,8 @@ class Annotations:
 
     def terms_of_genes(self) -> dict[str, set[str]]:
         """Return the terms of each gene, without their ancestors."""
-        terms: dict[str, set[str]] = {}
-        for gene, term in zip(self.table["gene"], self.table["term"], strict=True):
-            terms.setdefault(gene, set()).add(term)
-        return terms
+        terms = grouped(zip(self.table["gene"], self.table["term"], strict=True))
+        return {gene: set(own) for gene, own in terms.items()}
 
     def without_evidence(self, codes: Iterable[str]) -> "Annotations":
         """Leave out the annotations that rest on certain kinds of evidence.
@@ -263,8 +262,7 @@ def _batches(kind: str, lines: Iterable[Row], path: File) -> Iterator[pd.DataFra
     Working in batches lets the caller drop other organisms before a huge file fills the memory.
     """
     if kind == "table":
-        columns, body = term_table.table_cells(lines, path)
-        cells = iter(body)
+        columns, cells = term_table.table_cells(lines, path)
     else:
         columns, cells = _FIXED_FORMATS[kind][0], _FIXED_FORMATS[kind][1](lines, path)
     # Each row is padded with empty cells, the last of which serves the roles that the file lacks.
@@ -336,14 +334,12 @@ def _synonyms(table: pd.DataFrame) -> dict[str, str]:
 
     Numbers are left out, since they would match Entrez ids by accident.
     """
-    genes, spelled = defaultdict(set), {}
-    for gene, own, cell in table[["gene", "id", "synonyms"]].drop_duplicates().to_numpy().tolist():
-        for name in gene, own:
-            genes[name.casefold()].add("")
-        for name in filter(None, map(str.strip, cell.split("|"))):
-            genes[name.casefold()].add(gene)
-            spelled[name] = gene
-    return {n: g for n, g in spelled.items() if len(genes[n.casefold()]) == 1 and not n.isdecimal()}
+    entries = table[["gene", "id", "synonyms"]].drop_duplicates().to_numpy().tolist()
+    names = {name.casefold() for gene, own, _ in entries for name in (gene, own)}
+    pairs = [(name.strip(), gene) for gene, _, cell in entries for name in cell.split("|")]
+    genes = grouped((name.casefold(), gene) for name, gene in pairs)
+    unshared = {name for name in genes if name and len(set(genes[name])) == 1} - names
+    return {n: gene for n, gene in pairs if n.casefold() in unshared and not n.isdecimal()}
 
 
 def _no_annotations(path: File) -> InputError:
@@ -355,11 +351,6 @@ def _no_annotations(path: File) -> InputError:
 
 def _check_letter_case(genes: Iterable[str], path: File, findings: Findings) -> None:
     """Add a finding if two of `genes` differ only in letter case."""
-    first: dict[str, str] = {}
-    pairs = [
-        f"{other} and {gene}"
-        for gene in genes
-        if (other := first.setdefault(gene.casefold(), gene)) != gene
-    ]
-    if pairs:
+    spellings = grouped((gene.casefold(), gene) for gene in genes).values()
+    if pairs := [f"{first} and {other}" for first, *others in spellings for other in others]:
         findings.add("set_genes_differ_in_case", file=path, pairs=examples(pairs, 3))

@@ -1,7 +1,7 @@
 """Tables that pair a gene with a term on each row, in either order, with or without a header."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -43,7 +43,7 @@ def named_columns(header: list[str]) -> dict[str, int]:
     return columns if "term" in columns and columns.keys() & {"symbol", "id"} else {}
 
 
-def table_cells(rows: Iterable[Row], path: File) -> tuple[dict[str, int], list[list[str]]]:
+def table_cells(rows: Iterable[Row], path: File) -> tuple[dict[str, int], Iterator[list[str]]]:
     """Return the position of each role, and the cells of each row below the header."""
     numbers, lines = zip(*rows, strict=True)
     table = _without_row_names(list(lines))
@@ -69,7 +69,7 @@ def table_cells(rows: Iterable[Row], path: File) -> tuple[dict[str, int], list[l
                 "has a stray quote. Remove it, and any tab or line break inside a cell.",
             )
         body += [cells, *([*cells[: width - 1], term] for term in extra)]
-    return columns, body
+    return columns, iter(body)
 
 
 def complete_pairs(table: pd.DataFrame) -> pd.DataFrame:

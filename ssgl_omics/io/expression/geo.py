@@ -1,7 +1,6 @@
 """What GEO's formats share: how they describe samples, and how they fail."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
 
@@ -13,6 +12,7 @@ from ssgl_omics.io.tables.numerals import is_gap
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_frame
+from ssgl_omics.support.pairs import grouped
 from ssgl_omics.support.placeholders import placeholders_in
 
 _CHARACTERISTICS = re.compile(r"sample_characteristics(?:_ch(\d))?")
@@ -25,11 +25,15 @@ _EVENT_CODES = {"censored": "0", "event": "1"}
 def sample_frame(samples: Mapping[str, Sequence[tuple[str, str]]], source: Source) -> pd.DataFrame:
     """Return a row of text for each sample. Their (field, value) lines need not be the same."""
     names: dict[str, str] = {}  # The first spelling of each key names its column.
-    values: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
-    for sample, fields in samples.items():
-        for key, value in _pairs(fields):
-            values[sample, names.setdefault(key.casefold(), key)][value] = None
-    columns = {name: ["; ".join(values[one, name]) for one in samples] for name in names.values()}
+    values = grouped(
+        ((sample, names.setdefault(key.casefold(), key)), value)
+        for sample, fields in samples.items()
+        for key, value in _pairs(fields)
+    )
+    columns = {
+        name: ["; ".join(dict.fromkeys(values[one, name])) for one in samples]
+        for name in names.values()
+    }
     for name, cells in columns.items():
         gaps = placeholders_in(pd.Series(cells, dtype=object))
         if {c.casefold() for c in cells if not is_gap(c) and c not in gaps} == set(_EVENT_CODES):

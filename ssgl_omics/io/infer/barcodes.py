@@ -1,7 +1,6 @@
 """TCGA barcodes, which name a patient, a sample, a vial or an aliquot by their length."""
 
 import re
-from collections import defaultdict
 from collections.abc import Collection
 
 import pandas as pd
@@ -10,6 +9,7 @@ from anndata import AnnData
 from ssgl_omics.io.tables.names import is_named
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column
+from ssgl_omics.support.pairs import grouped
 
 TISSUE = "ssgl_tissue"
 _BARCODE = re.compile(
@@ -43,12 +43,9 @@ def add_tissue(adata: AnnData, source: Source) -> None:
 
 def match_barcodes(wanted: Collection[str], offered: Collection[str]) -> dict[str, str]:
     """Match each wanted barcode to its only extension or, if it has none, its longest prefix."""
-    whole, longer = defaultdict(list), defaultdict(list)
-    for name in offered:
-        if code := barcode(name):
-            whole[code].append(name)
-            for length in (length for length in _LENGTHS if length < len(code)):
-                longer[code[:length]].append(name)
+    codes = [(code, name) for name in offered if (code := barcode(name))]
+    whole = grouped(codes)
+    longer = grouped((code[:n], name) for code, name in codes for n in _LENGTHS if n < len(code))
     pairs = {}
     for name in wanted if whole else ():
         code = barcode(name)

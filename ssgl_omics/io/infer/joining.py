@@ -20,6 +20,7 @@ from ssgl_omics.io.tables.numerals import MISSING, is_number
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import cell_text, text_frame, text_index
 from ssgl_omics.support.gene_ids import SEVERAL_GENES
+from ssgl_omics.support.pairs import grouped
 from ssgl_omics.support.placeholders import folded, is_placeholder
 
 
@@ -52,7 +53,9 @@ def join_samples(
         source = table.source
         if table.by_position:
             table = _with_ids(table, ids, is_sample, has_order)
-        match = _best_pair(pd.DataFrame(adata.obs), table)
+            match = _Match(ids, 0, {name: name for name in ids})
+        else:
+            match = _best_pair(pd.DataFrame(adata.obs), table)
         rows, unused = _matched_rows(table, match, ids, "sample")
         if unused:
             source.report("rows_without_sample", n=len(unused), names=examples(unused))
@@ -127,7 +130,7 @@ def _best_pair(obs: pd.DataFrame, table: Metadata) -> _Match:
     ids, names = list(obs.index), table.cells.columns
     links = [link for name in obs for link in _links(obs[name], table) if link.ids != ids]
     numbered = table.source.findings.with_code("rows_numbered")
-    if any(one.fields["axis"] == "sample" for one in numbered) and not table.by_position:
+    if any(one.fields["axis"] == "sample" for one in numbered):
         if not links:
             raise InputError(
                 f"{numbered[0].fields['file']} has no column of sample ids that matches "
@@ -171,8 +174,6 @@ def _links(column: pd.Series, table: Metadata) -> Iterator[_Match]:
 
 def _match_ids(ids: list[str], table: Metadata, axis: str) -> _Match:
     """Find the table's column that holds the ids. The first wins unless another fits most."""
-    if table.by_position:
-        return _Match(ids, 0, {name: name for name in ids})
     names, columns, half = table.cells.columns, table.id_columns, len(set(ids)) / 2
     found = {0: match_ids(ids, columns[0])}
     may_be_patients = any(map(barcode, found[0])) or len(set(columns[0])) < len(columns[0])
@@ -285,9 +286,7 @@ def _merge_repeated_rows(
     `checks.doubts_about` refuses that column if it is used.
     """
     source, repeated = table.source, rows.index.duplicated(keep=False)
-    groups: dict[str, list[list[str]]] = {}
-    for name, row in zip(rows.index[repeated], rows.to_numpy()[repeated], strict=True):
-        groups.setdefault(name, []).append(row)
+    groups = grouped(zip(rows.index[repeated], rows.to_numpy()[repeated], strict=True))
     merged, torn = [], {}
     for j, column in enumerate(rows):
         cells = {name: _values(row[j] for row in group) for name, group in groups.items()}

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 
 from ssgl_omics.io.infer.barcodes import match_barcodes
 from ssgl_omics.io.tables.names import file_stem
 from ssgl_omics.support.gene_ids import is_accession, plain
+from ssgl_omics.support.pairs import grouped
 
 
 def match_ids(wanted: Collection[str], offered: Collection[str]) -> dict[str, str]:
@@ -54,9 +54,8 @@ def overlaps(candidates: list[list[str]], known: list[list[str]]) -> list[float]
 
 def _by_key(names: set[str], respell: Callable[[str], str]) -> dict[str, str]:
     """Return each name by its respelling, unless another has the same."""
-    keys = {name: respell(name) for name in names}
-    counts = Counter(keys.values())
-    return {key: name for name, key in keys.items() if counts[key] == 1}
+    groups = grouped((respell(name), name) for name in names)
+    return {key: group[0] for key, group in groups.items() if len(group) == 1}
 
 
 def _without_case(name: str) -> str:
@@ -69,8 +68,7 @@ def _without_version(name: str) -> str:
 
 def _without_zeros(name: str) -> str:
     """Return the id as a spreadsheet saves it, which turns 01005 into 1005 and 12.0 into 12."""
-    found = re.fullmatch(r"0*(\d+)(?:\.0)?", name)
-    return found[1] if found else name
+    return re.sub(r"\A0*(\d+)(?:\.0)?\Z", r"\1", name)
 
 
 def _as_r_name(name: str) -> str:

@@ -35,7 +35,7 @@ def read(file: TextFile, hints: Hints) -> Matrix:
         source.report("describing_rows", rows=examples(columns.word_rows, 8))
     keys = long_table.key_columns(columns, hints)
     if keys and long_table.is_surely_long(columns, keys, hints):
-        return _from_long(columns, keys, hints)
+        return _without_summary_probes(long_table.read(columns, keys, hints), source)
     hints.refuse(source, "value_column")
     axis = "probe" if find_orientation(columns, hints) == PROBES_IN_ROWS else "sample"
     at = find_id_column(columns, hints, axis)
@@ -45,7 +45,7 @@ def read(file: TextFile, hints: Hints) -> Matrix:
         and at is not None
         and (columns.first in keys or not columns.is_unique(at))
     ):
-        return _from_long(columns, keys, hints)
+        return _without_summary_probes(long_table.read(columns, keys, hints), source)
     ids = row_ids(columns, at, hints, axis)
     rest = [
         j
@@ -97,10 +97,6 @@ def _check_has_header(columns: Columns, hints: Hints) -> None:
             "the columns, starting with 'id'. If that line is the header, start it with 'id'."
         )
     columns.source.report("numeric_header", start=corner, doubtful=is_like_ids and not is_listed)
-
-
-def _from_long(columns: Columns, keys: tuple[int, int], hints: Hints) -> Matrix:
-    return _without_summary_probes(long_table.read(columns, keys, hints), columns.source)
 
 
 def _probes_in_rows(columns: Columns, rest: list[int], ids: list[str], hints: Hints) -> Matrix:

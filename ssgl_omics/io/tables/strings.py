@@ -44,10 +44,8 @@ def writable(frame: pd.DataFrame) -> pd.DataFrame:
     for name, column in list(frame.items()):
         if isinstance(column.dtype, pd.StringDtype):
             frame[name] = text_column(column)
-        elif isinstance(column.dtype, pd.CategoricalDtype):
-            levels = column.cat.categories
-            if isinstance(levels.dtype, pd.StringDtype):
-                frame[name] = pd.Categorical.from_codes(
-                    column.cat.codes, text_index(levels), ordered=column.cat.ordered
-                )
+        elif column.dtype == "category" and isinstance(column.cat.categories.dtype, pd.StringDtype):
+            frame[name] = pd.Categorical.from_codes(
+                column.cat.codes, text_index(column.cat.categories), ordered=column.cat.ordered
+            )
     return frame
