@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from itertools import product
 from typing import Any
@@ -65,6 +66,8 @@ def environment(loader: jinja2.BaseLoader, autoescape: bool = True) -> jinja2.En
     templates = wording.environment(
         loader=loader, autoescape=autoescape, extensions=["jinja2.ext.do"]
     )
+    with suppress(OSError, RuntimeError):  # Compiling the templates takes each job two seconds.
+        templates.bytecode_cache = jinja2.FileSystemBytecodeCache()
     shared = (capital, counted, estimate, listed, number, percent, method_named)
     own = (chance, decimals, each, say, score, with_interval)
     helpers: dict[str, Any] = {helper.__name__: helper for helper in (*shared, *own)}

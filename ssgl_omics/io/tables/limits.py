@@ -1,4 +1,4 @@
-"""Limits on the size of input, well above real use. docs/data.md lists them."""
+"""Limits on the size of input, well above real use. docs/thresholds.md lists them."""
 
 from ssgl_omics.errors import InputError
 

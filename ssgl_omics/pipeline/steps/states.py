@@ -3,12 +3,17 @@
 A batch's file has a state for each response, or the message with which it failed.
 """
 
+import json
 import time
+from base64 import b64decode, b64encode
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import anndata
 import h5py
+import numpy as np
+import pandas as pd
 from anndata import AnnData
 from anndata.io import read_elem, write_elem
 from threadpoolctl import threadpool_limits
@@ -18,9 +23,9 @@ from ssgl_omics.io.tables.strings import writable
 from ssgl_omics.pipeline.job import Job, logger
 from ssgl_omics.pipeline.outputs import writing
 from ssgl_omics.results import keys_of
-from ssgl_omics.results.storable import to_plain
 
 KEY, NOTES, WORKFLOW = "ssgl", "ssgl_notes", "ssgl_workflow"
+_TABLE, _ARRAY = "(table)", "(array)"
 _SHARED = "shared"  # Every response starts from the state of this name.
 
 
@@ -46,6 +51,7 @@ def read_each(job: Job) -> Iterator[tuple[str, AnnData | str]]:
             slots = read_elem(file[_SHARED if _SHARED in file else _name(response)])
             if isinstance(slots, dict):
                 data.obs, data.var, data.uns = slots["obs"], slots["var"], slots["uns"]
+                data.uns.update(json.loads(slots["results"].tobytes(), object_hook=_decoded))
             yield response, data if isinstance(slots, dict) else str(slots)
 
 
@@ -85,16 +91,36 @@ def _name(response: str) -> str:
 
 def _write(job: Job, file: h5py.File, name: str, adata: AnnData) -> None:
     _make_writable(job, adata)
-    write_elem(file, name, {"obs": adata.obs, "var": adata.var, "uns": dict(adata.uns)})
+    # A result has hundreds of small arrays. As one text, it is written a hundred times as fast.
+    uns = dict(adata.uns)
+    results = {key: uns.pop(key) for key in {KEY, *keys_of(adata, KEY)} if key in uns}
+    text = np.frombuffer(json.dumps(results, default=_encoded).encode(), np.uint8)
+    write_elem(file, name, {"obs": adata.obs, "var": adata.var, "uns": uns, "results": text})
+
+
+def _encoded(value: Any) -> Any:
+    """Spell a table, an array or one of numpy's numbers in JSON."""
+    if isinstance(value, pd.DataFrame):
+        return {_TABLE: {name: column.to_numpy() for name, column in value.items()}}
+    if isinstance(value, np.generic):
+        return value.item()
+    cells = value.tolist() if value.dtype == object else b64encode(value.tobytes()).decode()
+    return {_ARRAY: [cells, value.dtype.str, value.shape]}
+
+
+def _decoded(entry: dict[str, Any]) -> Any:
+    if _TABLE in entry:
+        return pd.DataFrame({k: pd.Series(v, dtype=v.dtype) for k, v in entry[_TABLE].items()})
+    if _ARRAY not in entry:
+        return entry
+    cells, dtype, shape = entry[_ARRAY]
+    flat = np.frombuffer(b64decode(cells), dtype) if isinstance(cells, str) else cells
+    return np.array(flat, dtype).reshape(shape)
 
 
 def _make_writable(job: Job, adata: AnnData) -> None:
     """Store the warnings of other packages, and convert the columns that h5ad cannot hold."""
     record(adata, f"rule {job.step}", job.heard.with_code("other_warning"))
     adata.obs, adata.var = writable(adata.obs), writable(adata.var)
-    # pandas 3 reads text back as its own strings, which older readers of h5ad do not know. Our
-    # results become plain again, and the tables that came with the user's file stay as they are.
-    adata.uns.update(
-        {key: to_plain(adata.uns[key]) for key in keys_of(adata, KEY) if key in adata.uns}
-    )
+    # pandas 3 reads text back as its own strings. The user's tables stay as they are.
     anndata.settings.allow_write_nullable_strings = True
