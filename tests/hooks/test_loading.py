@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ssgl_omics as so
-from ssgl_omics.cli.plugins import list_plugins
+from ssgl_omics.cli import main
 from ssgl_omics.hooks.basis import CheckedBasis
 from ssgl_omics.hooks.registry import registry
 
@@ -34,7 +34,7 @@ def write(tmp_path):
 
 
 def rows(capsys, *files):
-    assert list_plugins(list(files)) == 0
+    assert main(["plugins", *files]) == 0
     said = capsys.readouterr()
     return [re.split(r"\s{2,}", line.strip()) for line in said.out.splitlines()], said.err
 

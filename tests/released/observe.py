@@ -20,9 +20,10 @@ from ssgl_omics.cli import main
 from . import study
 
 MODULES = ["", ".pp", ".tl", ".pl", ".get", ".io", ".solver", ".hooks", ".report", ".testing"]
-METHODS = ("ssgl", "group_lasso", "posterior", "lasso")
+METHODS = ("ssgl", "group_lasso", "posterior", "lasso", "panel")
 TABLES = ("comparison", "held_out", "stability", "stand_ins", "tests", "coefficients", "enrichment")
 TABLES += ("probabilities", "credible_sets", "validation", "confusion", "classes", "guesses")
+TABLES += ("formula", "panel_sizes", "themes")
 TABLES_BY_METHOD = ("selected", "covariates", "leading_genes", "cv_results", "path")
 
 
