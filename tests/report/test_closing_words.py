@@ -2,10 +2,8 @@ from ssgl_omics.verdict.wording import closing_words
 
 
 def test_many_responses_end_in_few_lines_and_share_their_warnings():
-    rows = [
-        {"dataset": "d", "response": f"g{i}", "status": "done", "warnings": ["All.", f"Own {i}."]}
-        for i in range(100)
-    ]
+    done = {"dataset": "d", "status": "done", "report": "report.html"}
+    rows = [done | {"response": f"g{i}", "warnings": ["All.", f"Own {i}."]} for i in range(100)]
     rows.append({"dataset": "d", "response": "x", "status": "failed", "message": "Constant."})
     lines = closing_words(rows, "index.html").splitlines()
     assert len(lines) < 15
