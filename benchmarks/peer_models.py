@@ -76,8 +76,12 @@ def short_logistic_lasso(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.nd
 
     given = {"X": np.asfortranarray(x), "glm": adelie.glm.binomial(y), "progress_bar": False}
     genes = _first_in(adelie.grpnet(**given, min_ratio=0.01, early_exit=False).betas.toarray().T)
+    return _logistic_refit(x[:, genes], y, new[:, genes])
+
+
+def _logistic_refit(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
     model = LogisticRegressionCV(Cs=np.geomspace(1e-3, 100, 16), scoring="neg_log_loss")
-    return model.fit(x[:, genes], y).predict_proba(new[:, genes])[:, 1]
+    return model.fit(x, y).predict_proba(new)[:, 1]
 
 
 def short_cox_lasso(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
@@ -96,7 +100,9 @@ def best_subset(x: np.ndarray, y: np.ndarray, new: np.ndarray) -> np.ndarray:
     if y.ndim == 2:
         return new @ abess.CoxPHSurvivalAnalysis(**options).fit(x, y).coef_
     if set(y) == {0, 1}:
-        return abess.LogisticRegression(**options).fit(x, y).predict_proba(new)[:, 1]
+        # abess tunes classes by the AUC, which leaves its probabilities far off until refitted.
+        genes = np.flatnonzero(abess.LogisticRegression(**options).fit(x, y).coef_)
+        return _logistic_refit(x[:, genes], y, new[:, genes])
     return abess.LinearRegression(**options).fit(x, y).predict(new)
 
 
