@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.tables.name_lists import text_of
+from ssgl_omics.io.tables.files import read_text
 from ssgl_omics.pipeline.outputs import explaining_refusal, read_json, write_json
 
 _DEEPEST, _MOST_VALUES = 40, 200_000
@@ -39,7 +39,7 @@ class _TextLoader(yaml.SafeLoader):
 
 def read_config_file(path: str | PathLike[str]) -> dict[str, Any]:
     """Return the keys of a YAML or JSON file, with each value as the text that was typed."""
-    text = text_of(path, "config")
+    text = read_text(path)
     with suppress(ValueError, RecursionError):  # JSON may be indented by tabs, which YAML forbids.
         text = json.dumps(json.loads(text), ensure_ascii=False, indent=1)
     text = re.sub(r"[ \t]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
@@ -133,7 +133,7 @@ def as_written(config: Mapping[str, Any], files: Iterable[Any]) -> dict[str, Any
     for file in files:
         typed = read_config_file(file)
         with suppress(yaml.YAMLError):
-            restored = _restored(restored, yaml.safe_load(text_of(file, "config")), typed)
+            restored = _restored(restored, yaml.safe_load(read_text(file)), typed)
     return restored
 
 

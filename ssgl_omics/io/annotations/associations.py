@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 
 from ssgl_omics.io.annotations.rows import Row, first_lines, line_error
 from ssgl_omics.io.tables.files import File
+from ssgl_omics.io.tables.source import Source
 
 GO_ID = re.compile(r"GO[:_](\d{7})", re.IGNORECASE)
 GAF_COLUMNS = {
@@ -79,7 +80,7 @@ def gene2go_cells(rows: Iterable[Row], path: File) -> Iterator[list[str]]:
             )
 
 
-def gaf_release(path: File) -> str:
+def gaf_release(path: Source) -> str:
     """Return the latest date of generation that the header states, or an empty string."""
     header = "\n".join(line for line in first_lines(path) if line.startswith("!"))
     return max(re.findall(r"(?i)generated\W+(\d{4}-\d\d-\d\d)", header), default="")

@@ -30,6 +30,7 @@ from ssgl_omics.io.annotations.cells import (
 from ssgl_omics.io.annotations.obo import Ontology
 from ssgl_omics.io.annotations.organisms import describe_taxon, taxa_of, taxon_of
 from ssgl_omics.io.annotations.rows import SAMPLED_LINES, Row, excerpt, first_lines, rows
+from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.gene_index import KnownGenes
@@ -41,7 +42,7 @@ _FIXED_FORMATS = {
     "gene2go": (associations.GENE2GO_COLUMNS, associations.gene2go_cells),
     "gmt": (gmt.GMT_COLUMNS, gmt.gmt_cells),
 }
-_BATCH_ROWS, _MOST_ANNOTATIONS, _MOST_TAXA = 10_000, 20_000_000, 10
+_BATCH_ROWS, _MOST_TAXA = 10_000, 10
 _STRAY_SHARE = 0.01  # This share of a file may be of other organisms, and is then left out.
 _TOLERATED_LOSS = 0.05  # This share may name terms that the ontology lacks, without a warning.
 
@@ -213,7 +214,9 @@ def read_gaf(path: File) -> pd.DataFrame:
     >>> "GO:0051301" in terms.tolist()
     True
     """
-    table = _with_data(list(_batches("gaf", rows(path), path)), path)
+    source = Source(path)
+    table = _with_data(list(_batches("gaf", rows(source), path)), path)
+    announce(source.findings)
     return table[["database", "id", "symbol", "term", "evidence"]]
 
 
@@ -297,8 +300,7 @@ def _of_one_organism(
         kept.append(batch.loc[taxa.isin([wanted, ""])] if wanted else batch)
         if not wanted and len(counts) > _MOST_TAXA:
             break
-        if sum(map(len, kept)) > _MOST_ANNOTATIONS:
-            raise InputError(f"{path} has over {_MOST_ANNOTATIONS:,} annotations. Give fewer.")
+        limits.check("annotations", sum(map(len, kept)), path)
     names = ", ".join(describe_taxon(taxon) for taxon, _ in counts.most_common(4))
     if wanted and not any(map(len, kept)):
         others = f", but some for {names}" if counts else ""

@@ -10,6 +10,7 @@ from itertools import chain, islice
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.io.tables.rows import split, split_literally, trimmed
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import open_lines
 
 Row = tuple[int, list[str]]  # This is a line's number, and its cells up to the last filled one.
@@ -17,7 +18,7 @@ Row = tuple[int, list[str]]  # This is a line's number, and its cells up to the 
 SAMPLED_LINES = 200
 
 
-def rows(path: File, *, containing: tuple[str, ...] = ()) -> Generator[Row, None, None]:
+def rows(path: Source, *, containing: tuple[str, ...] = ()) -> Generator[Row, None, None]:
     """Yield the rows that are neither empty, comments, nor titles above the table.
 
     Empty columns on the left are dropped. If `containing` is given, lines with none of those texts
@@ -42,7 +43,7 @@ def rows(path: File, *, containing: tuple[str, ...] = ()) -> Generator[Row, None
                     yield number, cells
 
 
-def first_lines(path: File) -> list[str]:
+def first_lines(path: Source) -> list[str]:
     """Return the start of the file as it is, with its comments."""
     with open_lines(path) as stream:
         return [line.strip() for line in islice(stream, SAMPLED_LINES)]

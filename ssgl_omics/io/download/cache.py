@@ -1,18 +1,19 @@
 """A cache of downloads in which every file is whole, checked and recorded."""
 
-import copy
+import gzip
 import hashlib
 import io
 import json
 import re
 import shutil
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+import zlib
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import BinaryIO
 from urllib.parse import urlsplit
 
 import requests
@@ -22,6 +23,7 @@ from requests.utils import get_auth_from_url
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer, transfer
+from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.files import File, Pieces, WebPage
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.progress import progress
@@ -30,7 +32,6 @@ from ssgl_omics.support.progress import progress
 Save = Callable[[io.BufferedReader, BinaryIO], None]
 
 _CHUNK = 1 << 16
-_MOST_BYTES = 20 << 30
 
 
 @dataclass(frozen=True)
@@ -68,17 +69,11 @@ class Server:
         digest = hashlib.sha256(self.url.encode()).hexdigest()[:8]
         self.folder = root.absolute() / f"{host}-{digest}"
 
-    def at(self, url: str) -> Self:
-        """Return the same service under another address, with the same folder of the cache."""
-        other = copy.copy(self)
-        other.url = url
-        return other
-
     def get(
         self,
         folder: str,
         choices: Sequence[str],
-        check: Callable[[File], str],
+        check: Callable[[Source], str],
         save: Save = shutil.copyfileobj,
         *,
         about: Callable[[], Mapping[str, str]] = dict,
@@ -131,20 +126,12 @@ class Server:
         return self.folder / folder / re.split("[/=]", choice)[-1]
 
 
-class _Arrived(Source):
-    """An unfinished download, whose temporary name means nothing to the user."""
-
-    def __str__(self) -> str:
-        return "what arrived"
-
-
 def _body(response: requests.Response, update: Callable[[int], None]) -> Iterator[bytes]:
     """Yield the body of an answer, while showing its progress and limiting its size."""
     size = 0
     for chunk in response.iter_content(_CHUNK):
         size += len(chunk)
-        if size > _MOST_BYTES:
-            raise InputError(f"{response.url} is over {_MOST_BYTES >> 30} GB, too large to use.")
+        limits.check("bytes", size, response.url)
         update(size)
         yield chunk
 
@@ -152,7 +139,7 @@ def _body(response: requests.Response, update: Callable[[int], None]) -> Iterato
 def _store(
     url: str,
     path: Path,
-    check: Callable[[File], str],
+    check: Callable[[Source], str],
     save: Save,
     about: Callable[[], Mapping[str, str]],
     response: requests.Response,
@@ -165,9 +152,10 @@ def _store(
         with unfinished.open("wb") as file, progress(f"Downloading {path.name}", total) as update:
             save(io.BufferedReader(Pieces(_body(response, update)), _CHUNK), file)
         try:
-            release = check(_Arrived(unfinished))
+            release = check(Source(unfinished))
         except InputError as error:
-            raise AttemptFailed(str(error), is_page=isinstance(error, WebPage)) from None
+            # The temporary name means nothing to the user.
+            raise AttemptFailed(str(error).replace(str(unfinished), "what arrived")) from error
         unfinished.replace(path)
     finally:
         unfinished.unlink(missing_ok=True)
@@ -176,6 +164,17 @@ def _store(
     # The record is written last, and a file counts as cached only if the two agree.
     Path(f"{path}.json").write_text(json.dumps(download.record(), indent=2) + "\n")
     return download
+
+
+def save_lines(
+    keep: Callable[[Iterator[bytes]], Iterable[bytes]], body: io.BufferedReader, file: BinaryIO
+) -> None:
+    """Save, packed with gzip, what `keep` makes of the lines of an answer."""
+    try:
+        lines = gzip.GzipFile(fileobj=body) if body.peek().startswith(b"\x1f\x8b") else body
+        file.write(gzip.compress(b"".join(keep(lines)), compresslevel=6, mtime=0))
+    except (EOFError, zlib.error, gzip.BadGzipFile, IndexError):
+        raise AttemptFailed("what arrived is cut short or damaged") from None
 
 
 def without_login(url: str) -> str:

@@ -4,21 +4,18 @@ Each ``check_`` function raises `InputError` unless the file is whole, and retur
 that it states.
 """
 
-import gzip
 import re
-import zlib
-from io import BufferedReader
+from collections.abc import Iterator
 from itertools import dropwhile, islice, takewhile
-from typing import BinaryIO
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.annotations.associations import gaf_cells, gaf_release
 from ssgl_omics.io.annotations.rows import rows
 from ssgl_omics.io.tables.files import File, open_text
+from ssgl_omics.io.tables.source import Source
 
 _DATE_FIELD = re.compile(r"(\w+_update|annotation)_date")
 _TABLE = re.compile(r"(?i)!(series_matrix|dataset|platform)_table_begin")
-_GZIP = b"\x1f\x8b"
 
 
 def check_geo(kind: str, path: File) -> str:
@@ -33,7 +30,7 @@ def check_geo(kind: str, path: File) -> str:
     return next(filter(None, dates), "")
 
 
-def check_annotations(path: File) -> str:
+def check_annotations(path: Source) -> str:
     if not sum(1 for _ in gaf_cells(rows(path), path)):
         raise InputError(f"{path} holds no annotations.")
     return gaf_release(path)
@@ -71,17 +68,13 @@ def has_values(path: File) -> bool:
         return not any("_table_end" in line[:30] for line in islice(table, 3))
 
 
-def save_platform_record(body: BufferedReader, file: BinaryIO) -> None:
-    """Save a platform's family file up to its samples, which can run to many gigabytes."""
-    kept, in_platform = [], False
-    try:
-        for line in gzip.open(body) if body.peek().startswith(_GZIP) else body:  # noqa: SIM115
-            if in_platform and line.startswith(b"^"):
-                break
-            in_platform = in_platform or line.upper().startswith(b"^PLATFORM")
-            # These lists grow with every submission, and would change the checksum.
-            if not line.startswith((b"!Platform_sample_id", b"!Platform_series_id")):
-                kept.append(line)
-        file.write(gzip.compress(b"".join(kept), compresslevel=6, mtime=0))
-    except (EOFError, zlib.error, gzip.BadGzipFile):
-        file.write(_GZIP)  # The check then reports the file as cut short.
+def platform_record(lines: Iterator[bytes]) -> Iterator[bytes]:
+    """Yield a platform's file up to any samples, which can run to many gigabytes."""
+    in_platform = False
+    for line in lines:
+        if in_platform and line.startswith(b"^"):
+            break
+        in_platform = in_platform or line.upper().startswith(b"^PLATFORM")
+        # These lists grow with every submission, and would change the checksum.
+        if not line.startswith((b"!Platform_sample_id", b"!Platform_series_id")):
+            yield line

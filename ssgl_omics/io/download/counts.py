@@ -1,15 +1,14 @@
 """The read counts that NCBI computes for human RNA-seq series, whose own tables are empty."""
 
-import gzip
-import zlib
-from collections.abc import Collection
+import copy
+from collections.abc import Collection, Iterable, Iterator
 from functools import partial
-from typing import BinaryIO
+from itertools import chain
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.download import checks
-from ssgl_omics.io.download.cache import Download, Server
-from ssgl_omics.io.download.transfer import AttemptFailed, NotOnServer
+from ssgl_omics.io.download.cache import Download, Server, save_lines
+from ssgl_omics.io.download.transfer import NotOnServer
 from ssgl_omics.io.tables.files import File, WebPage, open_text
 
 _BUILD = "GRCh38.p13"
@@ -37,7 +36,7 @@ def fetch_counts(server: Server, series: str, matrix: Download) -> Download:
             f"{series}/{checks.platform_of(matrix.path)}",
             _addresses(name, series, f"&acc={series}"),
             _check,
-            partial(_save, header.get("sample_geo_accession", [])),
+            partial(save_lines, partial(_columns, header.get("sample_geo_accession", []))),
         )
     except NotOnServer as error:
         raise InputError(
@@ -54,7 +53,9 @@ def fetch_counts(server: Server, series: str, matrix: Download) -> Download:
 def fetch_genes(server: Server, series: str) -> Download:
     """Download the symbols and Ensembl ids of the counts' Entrez ids."""
     choices = _addresses(_GENES, series)
-    return _web(server).get(_BUILD, choices, _check, partial(_save, _GENE_COLUMNS))
+    return _web(server).get(
+        _BUILD, choices, _check, partial(save_lines, partial(_columns, _GENE_COLUMNS))
+    )
 
 
 def _addresses(name: str, series: str, accession: str = "") -> list[str]:
@@ -65,27 +66,22 @@ def _addresses(name: str, series: str, accession: str = "") -> list[str]:
 
 def _web(server: Server) -> Server:
     """Return GEO's web site, which has the counts, for its file server. A mirror serves as both."""
-    return server.at(server.url.replace("://ftp.ncbi.nlm.nih.gov/", "://www.ncbi.nlm.nih.gov/"))
+    web = copy.copy(server)  # It keeps the folder in the cache.
+    web.url = server.url.replace("://ftp.ncbi.nlm.nih.gov/", "://www.ncbi.nlm.nih.gov/")
+    return web
 
 
-def _save(wanted: Collection[str], body: BinaryIO, file: BinaryIO) -> None:
+def _columns(wanted: Collection[str], lines: Iterator[bytes]) -> Iterable[bytes]:
     """Keep the `wanted` columns, since the counts cover all platforms of a series, not just one."""
-    content = body.read()
-    try:
-        lines = gzip.decompress(content).splitlines()
-    except (OSError, EOFError, zlib.error):
-        lines = []  # The check then says what arrived.
-    names = lines[0].decode(errors="replace").split("\t") if lines else []
+    header = next(lines, b"")
+    names = header.decode(errors="replace").rstrip("\r\n").split("\t")
+    if not wanted or names[0] != "GeneID":
+        return [header, *lines]  # The check then says what arrived.
     kept = [j for j, name in enumerate(names) if j == 0 or name in wanted]
-    if wanted and names[:1] == ["GeneID"] and len(kept) < len(names):
-        if len(kept) == 1:
-            raise NotOnServer("Its counts are those of the series' other platforms.")
-        try:
-            rows = [b"\t".join(map(line.split(b"\t").__getitem__, kept)) for line in lines if line]
-        except IndexError:
-            raise AttemptFailed("a row is cut short") from None
-        content = gzip.compress(b"\n".join(rows) + b"\n", compresslevel=6, mtime=0)
-    file.write(content)
+    if len(kept) == 1:
+        raise NotOnServer("Its counts are those of the series' other platforms.")
+    rows = (line.rstrip(b"\r\n").split(b"\t") for line in chain([header], lines) if line.strip())
+    return (b"\t".join(row[j] for j in kept) + b"\n" for row in rows)
 
 
 def _check(path: File) -> str:

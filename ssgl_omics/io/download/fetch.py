@@ -1,7 +1,6 @@
 """Downloads GEO series by accession, and the Gene Ontology by organism."""
 
 import re
-import shutil
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -11,7 +10,7 @@ from ssgl_omics.errors import InputError
 from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.annotations.organisms import find_organism
 from ssgl_omics.io.download import checks
-from ssgl_omics.io.download.cache import Download, Server
+from ssgl_omics.io.download.cache import Download, Server, save_lines
 from ssgl_omics.io.download.gene_ontology import release_files
 from ssgl_omics.io.download.transfer import NotOnServer
 from ssgl_omics.io.tables.files import File
@@ -220,12 +219,14 @@ def _matrix(server: Server, series: str, platform: str | None) -> Download:
 def fetch_platform(server: Server, platform: str) -> Download | None:
     """Download GEO's curated annotation or, as most platforms have none, the submitter's table."""
     folder = f"platforms/{_folder(platform)}"
-    curated = [f"{folder}/annot/{platform}.annot.gz"]
-    submitted = [f"{folder}/soft/{platform}_family.soft.gz"]
-    found = server.cached(platform, curated + submitted)
-    for choice, save in (curated, shutil.copyfileobj), (submitted, checks.save_platform_record):
-        with suppress(NotOnServer):
-            found = found or server.get(
-                platform, choice, partial(checks.check_geo, "platform"), save
-            )
-    return found if found and checks.has_table(found.path) else None
+    choices = [f"{folder}/annot/{platform}.annot.gz", f"{folder}/soft/{platform}_family.soft.gz"]
+    try:
+        found = server.get(
+            platform,
+            choices,
+            partial(checks.check_geo, "platform"),
+            partial(save_lines, checks.platform_record),
+        )
+    except NotOnServer:
+        return None
+    return found if checks.has_table(found.path) else None

@@ -21,6 +21,17 @@ _LONGEST_WAIT = 600
 _BUSY = (408, 429, 500, 502, 503, 504)
 _TIMEOUTS = (15, 120)  # These are the seconds allowed to connect, and between bytes.
 _HEADERS = {"User-Agent": f"ssgl-omics/{__version__}", "Accept-Encoding": "identity"}
+# The first that fits explains an error of requests.
+_CAUSES: dict[str, tuple[type[Exception], ...]] = {
+    "the server's certificate is not trusted (REQUESTS_CA_BUNDLE names your own)": (
+        requests.exceptions.SSLError,
+    ),
+    "the server cannot be reached, so this machine may be offline or need a proxy": (
+        requests.ConnectionError,
+        requests.Timeout,
+    ),
+    "the connection broke and the file was cut short": (requests.exceptions.ChunkedEncodingError,),
+}
 
 
 class NotOnServer(InputError):
@@ -34,15 +45,11 @@ class NotOnServer(InputError):
 class AttemptFailed(Exception):
     """An attempt came to nothing. The download is given up after this many `attempts`.
 
-    `wait` is the number of seconds that the server asked for, or 0. `is_page` says that it sent a
-    web page in place of the file.
+    `wait` is the number of seconds that the server asked for, or 0.
     """
 
-    def __init__(
-        self, cause: str, attempts: int = 3, wait: float = 0, is_page: bool = False
-    ) -> None:
+    def __init__(self, cause: str, attempts: int = 3, wait: float = 0) -> None:
         self.cause, self.attempts, self.wait = cause.rstrip("."), attempts, wait
-        self.is_page = is_page
 
 
 def transfer(
@@ -64,7 +71,7 @@ def transfer(
             failures[failure.attempts] += 1
             if (n := failures[failure.attempts]) == failure.attempts:
                 start = f"Cannot download {url} ({failures.total()} attempts)"
-                if failure.is_page:
+                if isinstance(failure.__cause__, WebPage):
                     raise WebPage(
                         f"{start}: the server sent a web page in place of the file, as NCBI does "
                         "to check that a visitor is human, or a network that wants a login. Open "
@@ -84,29 +91,20 @@ def _attempt(
     absent: Collection[int],
 ) -> Result:
     try:
-        response = requests.get(url, stream=True, timeout=_TIMEOUTS, headers=_HEADERS, auth=login)
-    except requests.exceptions.SSLError:
-        raise AttemptFailed(
-            "the server's certificate is not trusted (REQUESTS_CA_BUNDLE names your own)"
-        ) from None
-    except (requests.ConnectionError, requests.Timeout):
-        raise AttemptFailed(
-            "the server cannot be reached, so this machine may be offline or need a proxy"
-        ) from None
-    except requests.RequestException as error:
-        raise AttemptFailed(str(error)) from None
-    with response:
-        status = f"the server answered {response.status_code} {response.reason}".strip()
-        if response.status_code in absent:
-            raise NotOnServer(f"There is no {url}: {status}.", " Check the address.")
-        if response.status_code in _BUSY:
-            raise AttemptFailed(status, len(_PAUSES) + 1, _retry_after(response))
-        if response.status_code != 200:
-            raise AttemptFailed(status)
-        try:
+        with requests.get(
+            url, stream=True, timeout=_TIMEOUTS, headers=_HEADERS, auth=login
+        ) as response:
+            status = f"the server answered {response.status_code} {response.reason}".strip()
+            if response.status_code in absent:
+                raise NotOnServer(f"There is no {url}: {status}.", " Check the address.")
+            if response.status_code in _BUSY:
+                raise AttemptFailed(status, len(_PAUSES) + 1, _retry_after(response))
+            if response.status_code != 200:
+                raise AttemptFailed(status)
             return use(response)
-        except requests.RequestException:
-            raise AttemptFailed("the connection broke and the file was cut short") from None
+    except requests.RequestException as error:
+        causes = (cause for cause, kinds in _CAUSES.items() if isinstance(error, kinds))
+        raise AttemptFailed(next(causes, str(error))) from None
 
 
 def _retry_after(response: requests.Response) -> float:

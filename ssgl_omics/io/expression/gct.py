@@ -22,7 +22,7 @@ def read(file: TextFile) -> Matrix:
     version, sizes, header = [*(text for _, text in islice(file.lines, 3)), "", ""][:3]
     delimiter = header_delimiter(header)
     n_probes, n_samples, n_probe_columns, n_sample_rows = _sizes(version, sizes, source)
-    limits.check_values(n_probes * n_samples, source)
+    limits.check("values", n_probes * n_samples, source)
     lines = rows.whole_rows(file.lines, delimiter, source)
     sample_rows = [rows.split(text, delimiter) for _, text in islice(lines, n_sample_rows)]
     unparsed = table_below(chain([(3, header)], lines), delimiter, source)

@@ -43,8 +43,10 @@ def _check_content(plain: Path, path: File) -> None:
             )
         n_bytes = 0
         for array in _arrays(file):
-            limits.check_values(array.size or 0, path)
-            limits.check_bytes(n_bytes := n_bytes + (array.size or 0) * array.dtype.itemsize, path)
+            limits.check("values", array.size or 0, path)
+            limits.check(
+                "bytes", n_bytes := n_bytes + (array.size or 0) * array.dtype.itemsize, path
+            )
 
 
 def _arrays(group: h5py.Group) -> Iterator[h5py.Dataset]:

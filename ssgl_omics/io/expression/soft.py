@@ -90,7 +90,7 @@ def _entities(file: TextFile, with_tables: set[str]) -> list[_Entity]:
             elif entity.kind == "sample":
                 place = replace(source, name=f"{entity.name} in {source}")
                 if (values := _sample_values(list(body), place)) is not None:
-                    limits.check_values(count := count + len(values), source)
+                    limits.check("values", count := count + len(values), source)
                     # Samples mostly list the same probes, so one copy of the ids is enough.
                     probes = probes if values.index.equals(probes) else values.index
                     entity.table = values.set_axis(probes)

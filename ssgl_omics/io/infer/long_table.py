@@ -80,7 +80,7 @@ def read(columns: Columns, keys: tuple[int, int], hints: Hints) -> Matrix:
         if names[j] == hints.value_column
         or not (j in (*columns.text, *columns.named) or is_named(names[j], "place"))
     }
-    limits.check_values(len(samples) * len(probes), source)
+    limits.check("values", len(samples) * len(probes), source)
     values = np.full((len(samples), len(probes)), np.nan)
     chosen = _value_column(table, varying, hints.value_column)
     values[sample_of, probe_of] = table.numbers([chosen], columns.labels[probe_key])[0]

@@ -46,7 +46,7 @@ def read_folder(source: Source, hints: Hints) -> Matrix:
     hints.accept_layout(source, "one-sample", PROBES_IN_ROWS)
     tool, paths = _find_files(source, hints)
     var = _read_part(paths[0], tool, hints, source).var
-    limits.check_values(len(paths) * len(var), source)
+    limits.check("values", len(paths) * len(var), source)
     values = [_aligned(_read_part(p, tool, hints, source), var.index, p, paths[0]) for p in paths]
     inside = [path.relative_to(source) for path in paths]
     obs = text_frame(_sample_names(inside, hints, source), [("file", map(Path.as_posix, inside))])

@@ -23,22 +23,17 @@ def sheet_lines(path: Source, sheet: str | int | None) -> list[str]:
     with decompressed(path) as plain, plain.open("rb") as stream, warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # It warns of styles and extensions.
         with read_as("an Excel workbook", path, "Save it again as xlsx or CSV."):
-            _check_size(zipfile.ZipFile(stream), path)
+            archive = zipfile.ZipFile(stream)
+            limits.check(
+                "bytes of a workbook", sum(one.file_size for one in archive.filelist), path
+            )
             with closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book:
                 chosen = _chosen(book.worksheets, sheet, path)
                 cells = list(_cells(chosen))
-                _check_formulas(zipfile.ZipFile(stream), chosen, path)
+                _check_formulas(archive, chosen, path)
     width = max(map(len, cells), default=0)
-    limits.check_values(width * len(cells), path)
+    limits.check("values", width * len(cells), path)
     return [rows.joined(row + [""] * (width - len(row))) if row else "" for row in cells]
-
-
-def _check_size(archive: zipfile.ZipFile, path: File) -> None:
-    if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
-        raise InputError(
-            f"{path} is larger than the limit of {limits.WORKBOOK_BYTES / 1e9:g} GB for a "
-            "workbook, unpacked. Save the sheet as CSV."
-        )
 
 
 def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
@@ -67,7 +62,7 @@ def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
 def _cells(sheet: Any) -> Iterator[list[str]]:
     # A row's number may be anything, and openpyxl makes up all the rows before it.
     for number, row in enumerate(sheet.iter_rows()):
-        limits.check_blank_lines(number, "The sheet")
+        limits.check("empty lines in a row", number, "The sheet")
         yield rows.trimmed([_shown(cell) for cell in row])
 
 

@@ -11,15 +11,15 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
-from itertools import chain
 from os import PathLike
 from pathlib import Path
 from typing import Any, TextIO
 
 from ssgl_omics.errors import InputError, examples
+from ssgl_omics.findings import announce
 from ssgl_omics.io.tables import limits
-from ssgl_omics.io.tables.decoding import Decoder
-from ssgl_omics.io.tables.source import Source, as_source
+from ssgl_omics.io.tables.decoding import decoded
+from ssgl_omics.io.tables.source import Source
 
 File = str | PathLike[str]
 
@@ -77,14 +77,22 @@ def open_text(path: File) -> Iterator[TextIO]:
     ...     text.readline().split()
     ['gene_id', 'symbol']
     """
+    source = path if isinstance(path, Source) else Source(path)
     with (
-        as_source(path) as source,
         _unpacked(path) as (_, stream),
         io.BufferedReader(Pieces(_recoded(stream, source)), _PIECE) as recoded,
         io.TextIOWrapper(recoded, "utf-8") as text,
     ):
         recoded.peek()  # A file that is no text is refused as it is opened.
         yield text
+    # A plain path brings no list for its findings.
+    announce([] if source is path else source.findings)
+
+
+def read_text(path: File) -> str:
+    """Return the whole text of a small file."""
+    with open_text(path) as stream:
+        return stream.read()
 
 
 def starts_with(path: File, signature: bytes) -> bool:
@@ -123,7 +131,7 @@ def decompressed(path: File) -> Iterator[Path]:
             with copy.open("wb") as target:
                 while piece := stream.read(_PIECE):
                     target.write(piece)
-                    limits.check_bytes(target.tell(), path)
+                    limits.check("bytes", target.tell(), path)
             yield copy
 
 
@@ -207,29 +215,21 @@ class Pieces(io.RawIOBase):
 
 def _recoded(stream: io.BufferedReader, path: Source) -> Iterator[bytes]:
     """Yield text in any supported encoding as pieces of UTF-8, and check it on the way."""
-    start = stream.read(512)
+    start = stream.read(_PIECE)
     for signature, what in _NOT_TEXT.items():
         if re.match(signature, start):
             raise InputError(f"{path} is {what}.")
-    decoder, read = Decoder(start, path), partial(stream.read, _PIECE)
     size = line_length = n_blank = 0
-    # The empty piece at the end shows whether the last character is cut short.
-    for piece in chain([start + read()], iter(read, b""), [b""]):
-        size += len(piece)
-        limits.check_bytes(size, path)
-        ends_line = b"\n" in piece or b"\r" in piece
-        line_length = 0 if ends_line else line_length + len(piece)
-        if line_length > limits.LINE_LENGTH:
-            raise InputError(
-                f"{path} has a line longer than the limit of {limits.LINE_LENGTH:,} "
-                "characters. Check that it is the right file."
-            )
-        text = decoder.decode(piece, final=len(piece) < _PIECE)
-        n_lines = 0 if _FILLED.search(text) else max(text.count("\n"), text.count("\r"))
-        n_blank = n_lines and n_blank + n_lines
-        limits.check_blank_lines(n_blank, path)
-        if size == len(piece) and _WEB_PAGE.match(text[:1024]):
+    for text in decoded(start, iter(partial(stream.read, _PIECE), b""), path):
+        if not size and _WEB_PAGE.match(text[:1024]):
             raise WebPage(
                 f"{path} is a web page, not data: its download probably failed. Download it again."
             )
+        size += len(text)
+        limits.check("bytes", size, path)
+        line_length = 0 if "\n" in text or "\r" in text else line_length + len(text)
+        limits.check("characters in a line", line_length, path)
+        n_lines = 0 if _FILLED.search(text) else max(text.count("\n"), text.count("\r"))
+        n_blank = n_lines and n_blank + n_lines
+        limits.check("empty lines in a row", n_blank, path)
         yield text.encode()

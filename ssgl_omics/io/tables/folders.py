@@ -1,7 +1,7 @@
 """The files in a folder that may be tables. The Snakefile asks too, so this loads no numpy."""
 
-import os
 import re
+from itertools import chain
 from pathlib import Path
 
 _DEEPEST = 3
@@ -14,14 +14,12 @@ _TABLE = re.compile(
 _BY_PRODUCTS = ("aux_info", "libParams", "logs", "bootstrap", "bootstraps", "__MACOSX")
 
 
-def tables_in(folder: Path, depth: int = _DEEPEST) -> list[Path]:
-    """Return the files that are named like tables, down to `depth` folders below this one."""
-    found = []
-    for path in sorted(folder.iterdir()) if os.access(folder, os.R_OK) else []:
-        if path.name.startswith(".") or path.name in _BY_PRODUCTS:
-            continue
-        if path.is_dir():
-            found += tables_in(path, depth - 1) if depth else []
-        elif _TABLE.fullmatch(path.name):
-            found.append(path)
-    return found
+def tables_in(folder: Path) -> list[Path]:
+    """Return the files that are named like tables and are not hidden, a few folders deep."""
+    levels = (folder.glob("[!.]*/" * depth + "[!.]*") for depth in range(_DEEPEST + 1))
+    return sorted(
+        path
+        for path in chain.from_iterable(levels)
+        if _TABLE.fullmatch(path.name) and not path.is_dir()
+        if set(path.relative_to(folder).parts).isdisjoint(_BY_PRODUCTS)
+    )

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 from statistics import mode
 
 from ssgl_omics.errors import InputError
@@ -51,7 +51,7 @@ class TextTable:
                     f"has {counted(expected, 'named column')}. Every row needs one cell per column"
                     + ("; is the file cut short?" if count < expected else ".")
                 )
-            limits.check_values((n_lines - comments) * expected, self.source)
+            limits.check("values", (n_lines - comments) * expected, self.source)
             yield text
         if comments:
             self.source.report("comment_lines", n=comments)
@@ -64,21 +64,18 @@ class TextTable:
 
 def find_table(file: TextFile) -> TextTable:
     """Find the table in a file that may have titles and comments above it."""
-    # The density of the first lines refuses too many values before they are read.
-    if start := "".join(f"{text}\n" for text in file.head):
-        limits.check_values(file.size * max(map(start.count, "\t;,")) / len(start), file.path)
-    source = file.path
-    lines: Iterator[Line] = (line for line in file.lines if not _NOT_A_ROW.match(line[1]))
-    head = _head(lines)
-    if not head:
+    source, texts = file.path, [text for text in file.head if not _NOT_A_ROW.match(text)]
+    if not (start := "".join(f"{text}\n" for text in texts)):
         raise InputError(f"{source} is empty. Check the file.")
-    delimiter = _find_delimiter([text for _, text in head])
-    lines = chain(head, lines)
+    # The density of the first lines refuses too many values before they are read.
+    limits.check("values", file.size * max(map(start.count, "\t;,")) / len(start), source)
+    lines: Iterator[Line] = (line for line in file.lines if not _NOT_A_ROW.match(line[1]))
+    delimiter = _find_delimiter(texts)
     if delimiter == " ":
         delimiter = "\t"
         lines = ((number, "\t".join(_SPACED_CELL.findall(text))) for number, text in lines)
     lines = rows.whole_rows(lines, delimiter, source)
-    head = _head(lines)
+    head = rows.head_of(lines)
     at = _header_position(head, delimiter)
     if at:
         source.report("title_lines", n=at, start=head[0][1].strip().strip(delimiter)[:40])
@@ -95,7 +92,7 @@ def table_at(file: TextFile, is_header: Callable[[str], object]) -> TextTable:
 
 def table_below(lines: Iterator[Line], delimiter: str, source: Source) -> TextTable:
     """Return the table whose header is the first of `lines`."""
-    head = _head(lines)
+    head = rows.head_of(lines)
     if len(head) < 2:
         raise InputError(f"{source} has a header but no rows. Check the file.")
     names = rows.split(head[0][1], delimiter)
@@ -134,29 +131,12 @@ def _find_delimiter(lines: list[str]) -> str:
     return best if any(best in line for line in lines[len(lines) // 2 :]) else " "
 
 
-def _head(lines: Iterator[Line]) -> list[Line]:
-    """Take enough lines to judge the layout by, and fewer of them where they are long."""
-    head, count, length, enough = [], 0, 0, 200
-    for line in islice(lines, 10_000):
-        head.append(line)
-        count += not line[1].startswith("#")
-        length += len(line[1])
-        if length > 30_000:
-            enough = min(enough, 2 * count + 4)  # The rows must outnumber the titles.
-        if count >= enough:
-            break
-    return head
-
-
 def _usual_rows(lines: list[Line], delimiter: str) -> list[list[str]]:
     """Return the cells of the rows that have the commonest width."""
     texts = [text for _, text in lines if not text.startswith("#")] or [lines[-1][1]]
     widths = [rows.width(text, delimiter) for text in texts]
     usual = mode([count for count in widths if count > 1] or widths)  # Titles have one cell.
-    if usual > limits.COLUMNS:
-        raise InputError(
-            f"A table has {usual:,} columns, above the limit of {limits.COLUMNS:,}. Keep fewer."
-        )
+    limits.check("columns", usual, "A table")
     return [rows.split(t, delimiter) for t, n in zip(texts, widths, strict=True) if n == usual]
 
 

@@ -2,32 +2,28 @@
 
 from ssgl_omics.errors import InputError
 
-VALUES = 2_000_000_000
-COLUMNS = 2_000_000
-BYTES = 20_000_000_000
-WORKBOOK_BYTES = 2_000_000_000
-LINE_LENGTH = 100_000_000
-BLANK_LINES = 2_000_000  # in a row. A spreadsheet may end a file with a million.
+MOST = {
+    "values": 2_000_000_000,
+    "columns": 2_000_000,
+    "bytes": 20_000_000_000,
+    "bytes of a workbook": 2_000_000_000,
+    "characters in a line": 100_000_000,
+    "empty lines in a row": 2_000_000,  # A spreadsheet may end a file with a million.
+    "annotations": 20_000_000,
+}
+_FEWER = "Keep fewer probes or samples, or store a matrix of mostly zeros as sparse h5ad."
+_FIXES = {
+    "bytes of a workbook": "Save the sheet as CSV.",
+    "characters in a line": "Check that it is the right file.",
+    "empty lines in a row": "Remove them.",
+    "annotations": "Give fewer.",
+}
 
 
-def check_values(count: float, source: object) -> None:
-    if count > VALUES:
+def check(what: str, count: float, source: object) -> None:
+    """Refuse a `source` that has more of `what`, which is a key of `MOST`. Bytes count unpacked."""
+    if count > MOST[what]:
         raise InputError(
-            f"{source} holds about {count:,.0f} values, above the limit of {VALUES:,}. Keep "
-            "fewer probes or samples, or store a matrix of mostly zeros as sparse h5ad."
-        )
-
-
-def check_blank_lines(count: int, source: object) -> None:
-    if count > BLANK_LINES:
-        raise InputError(
-            f"{source} exceeds the limit of {BLANK_LINES:,} empty lines in a row. Remove them."
-        )
-
-
-def check_bytes(count: float, source: object) -> None:
-    if count > BYTES:
-        raise InputError(
-            f"{source} is larger than the limit of {BYTES / 1e9:g} GB, unpacked. Keep fewer "
-            "probes or samples, or store a matrix of mostly zeros as sparse h5ad."
+            f"{source} holds about {count:,.0f} {what}, above the limit of {MOST[what]:,}. "
+            + _FIXES.get(what, _FEWER)
         )

@@ -2,11 +2,10 @@
 
 import csv
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from ssgl_omics.errors import InputError
-from ssgl_omics.io.tables.decoding import decode_text
+from ssgl_omics.io.tables.files import read_text
 
 _ENDINGS = (".txt", ".tsv", ".csv")
 _HEADINGS = (
@@ -23,7 +22,7 @@ def is_list_file(value: Any) -> bool:
 
 def read_names(path: str | PathLike[str], role: str) -> list[str]:
     """Return the names in a file that has one on each line, with or without a heading."""
-    lines = [line.strip() for line in text_of(path, role).splitlines()]
+    lines = [line.strip() for line in read_text(path).splitlines()]
     separator = "," if str(path).lower().endswith(".csv") else "\t"
     kept = (line for line in lines if not line.startswith(("#", "sep=", "```")))
     names = []
@@ -49,11 +48,3 @@ def _below_heading(names: list[str]) -> list[str]:
         if " " not in name:
             break
     return names
-
-
-def text_of(path: str | PathLike[str], role: str) -> str:
-    """Return the text of a small file in any usual encoding. `role` is for errors."""
-    try:
-        return decode_text(Path(path).expanduser().read_bytes(), path)
-    except OSError as error:
-        raise InputError(f"The {role} file {path} cannot be read: {error.strerror}.") from None

@@ -21,6 +21,20 @@ def numbered(lines: Iterable[str]) -> Iterator[Line]:
     return ((n, line.rstrip("\n")) for n, line in enumerate(lines, start=1) if not empty(line))
 
 
+def head_of(lines: Iterator[Line]) -> list[Line]:
+    """Take enough lines to judge the layout by, and fewer of them where they are long."""
+    head, count, length, enough = [], 0, 0, 200
+    for line in islice(lines, 10_000):
+        head.append(line)
+        count += not line[1].startswith("#")
+        length += len(line[1])
+        if length > 30_000:
+            enough = min(enough, 2 * count + 4)  # The rows must outnumber the titles.
+        if count >= enough:
+            break
+    return head
+
+
 def split(text: str, delimiter: str) -> list[str]:
     """Return a row's cells, unquoted and trimmed."""
     if '"' not in text:

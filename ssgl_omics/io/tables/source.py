@@ -1,13 +1,12 @@
 """An input file or table, together with the list that its reader adds findings to."""
 
 import os
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any
 
 from ssgl_omics.errors import examples
-from ssgl_omics.findings import Findings, announce
+from ssgl_omics.findings import Findings
 
 
 @dataclass(frozen=True)
@@ -35,14 +34,3 @@ class Source:
         if samples:
             names = examples(samples, 3)
             self.report("samples_left_out", stage=stage, reason=reason, n=len(samples), names=names)
-
-
-@contextmanager
-def as_source(path: str | os.PathLike[str]) -> Iterator[Source]:
-    """Yield `path` as a `Source`. A plain path brings no list, so its findings are announced."""
-    source = path if isinstance(path, Source) else Source(path)
-    try:
-        yield source
-    finally:
-        if source is not path:
-            announce(source.findings)

@@ -1,15 +1,15 @@
 """The lines of a text file or a worksheet, with a look at how it starts."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from itertools import chain
 
 from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.excel import sheet_lines
-from ssgl_omics.io.tables.files import ZIP, File, open_text, starts_with, unpacked_size
+from ssgl_omics.io.tables.files import ZIP, open_text, starts_with, unpacked_size
 from ssgl_omics.io.tables.rows import Line
-from ssgl_omics.io.tables.source import Source, as_source
+from ssgl_omics.io.tables.source import Source
 
 
 @dataclass(frozen=True)
@@ -32,22 +32,15 @@ class TextFile:
 @contextmanager
 def open_text_file(path: Source, sheet: str | int | None = None) -> Iterator[TextFile]:
     size = unpacked_size(path)
-    limits.check_bytes(size, path)
+    limits.check("bytes", size, path)
     with open_lines(path, sheet) as texts:
-        lines, head, length = rows.numbered(texts), [], 0
-        for line in lines:
-            head.append(line)
-            if (length := length + len(line[1])) > 100_000 and len(head) > 5:
-                break
+        lines = rows.numbered(texts)
+        head = rows.head_of(lines)
         yield TextFile(path, [text for _, text in head], chain(head, lines), size)
 
 
-@contextmanager
-def open_lines(path: File, sheet: str | int | None = None) -> Iterator[Iterable[str]]:
-    """Yield every line as it is, in a list for a worksheet and as a stream for text."""
-    if starts_with(path, ZIP):
-        with as_source(path) as source:
-            yield sheet_lines(source, sheet)
-    else:
-        with open_text(path) as stream:
-            yield stream
+def open_lines(
+    path: Source, sheet: str | int | None = None
+) -> AbstractContextManager[Iterable[str]]:
+    """Give every line as it is, in a list for a worksheet and as a stream for text."""
+    return nullcontext(sheet_lines(path, sheet)) if starts_with(path, ZIP) else open_text(path)

@@ -15,7 +15,7 @@ import pytest
 
 import ssgl_omics as so
 from ssgl_omics.io.annotations.genes import gene_names
-from ssgl_omics.io.tables.decoding import decode_text
+from ssgl_omics.io.tables.files import read_text
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -198,8 +198,8 @@ def test_a_zip_of_several_files_lists_them(save):
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
-def test_decode_text(encoding):
-    assert decode_text("response: Größe\r\n".encode(encoding), "config") == "response: Größe\n"
+def test_read_text(encoding, save):
+    assert read_text(save("response: Größe\r\n".encode(encoding))) == "response: Größe\n"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])

@@ -15,17 +15,17 @@ pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 TABLE = "probe\t01\t02\t10\nNA\t1\t2.5\t3\n007\t4\tNA\t6\n12\t7\t8\t\n"
 
 
-@pytest.mark.parametrize("limit", ["VALUES", "COLUMNS", "BYTES", "LINE_LENGTH"])
+@pytest.mark.parametrize("limit", ["values", "columns", "bytes", "characters in a line"])
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
 def test_input_beyond_a_limit_is_refused(limit, pack, save, monkeypatch):
-    monkeypatch.setattr(limits, limit, 3)
-    content = TABLE + "x" * 600_000 * (limit == "LINE_LENGTH")
+    monkeypatch.setitem(limits.MOST, limit, 3)
+    content = TABLE + "x" * 600_000 * (limit == "characters in a line")
     with pytest.raises(so.InputError, match="the limit of"):
         so.read(save(pack(content.encode())))
 
 
 def test_a_packed_table_is_sized_up_from_its_start(save, monkeypatch):
-    monkeypatch.setattr(limits, "VALUES", 1_000_000)
+    monkeypatch.setitem(limits.MOST, "values", 1_000_000)
     path = save(gzip.compress(b"probe,a,b\n" + b"x,0,0\n" * 1_000_000))
     with pytest.raises(so.InputError, match=r"about (1,99|2,00)\d,\d{3} values"):
         so.read(path)
@@ -45,7 +45,7 @@ def test_every_part_of_an_h5ad_file_is_sized_up(place, shape, kind, tmp_path, sa
 @pytest.mark.parametrize("blank", [b"\n", b",,\r\n"])
 @pytest.mark.parametrize("above", [b"", TABLE.encode()])
 def test_endless_blank_lines_are_refused(blank, above, save, monkeypatch):
-    monkeypatch.setattr(limits, "BLANK_LINES", 50_000)
+    monkeypatch.setitem(limits.MOST, "empty lines in a row", 50_000)
     path = save(gzip.compress(above + blank * 2_000_000))
     for reader in so.read, read_annotations:
         with pytest.raises(so.InputError, match="empty lines in a row"):
