@@ -13,6 +13,7 @@ from ssgl_omics.io.annotations.gene_column import ORIGINAL_ID
 from ssgl_omics.io.tables.names import symbols_among
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.gene_ids import is_damaged
+from ssgl_omics.support.lookup import any_case
 
 # These are worth a warning only for a column that is used.
 _COLUMN_DOUBTS = (
@@ -22,14 +23,6 @@ _COLUMN_DOUBTS = (
     "null_as_gap",
     "mixed_units",
 )
-
-
-def check_not_empty(adata: AnnData, source: Source) -> None:
-    if 0 in adata.shape:
-        raise InputError(
-            f"{source} holds {adata.n_obs:,} samples and {adata.n_vars:,} probes. Check that it "
-            "is the file with the expression values."
-        )
 
 
 def check_unique_samples(ids: pd.Index, source: Source) -> None:
@@ -56,12 +49,12 @@ def check_gene_names(var: pd.DataFrame, source: Source) -> None:
 
 def warn_of_columns(findings: Findings, columns: Collection[str]) -> Findings:
     """Return the findings, with the notes that doubt one of `columns` raised to warnings."""
-    names = {name.replace("/", "_").casefold() for name in columns}
+    names = set(map(any_case, columns))
     return Findings(
         replace(one, severity=WARNING)
         if one.code in _COLUMN_DOUBTS
         and one.severity == NOTE
-        and one.fields["column"].replace("/", "_").casefold() in names
+        and any_case(one.fields["column"]) in names
         else one
         for one in findings
     )

@@ -36,16 +36,11 @@ class Format:
 
 
 def _has_line(pattern: str | re.Pattern[str], within: int = 1) -> Callable[[TextFile], bool]:
-    """Return a test of whether one of the first `within` lines matches."""
-    return lambda file: any(re.match(pattern, text) for text in file.head[:within])
-
-
-def _starts(pattern: str) -> Callable[[TextFile], bool]:
-    """Return a test of whether the first line, or the first that is no comment, matches."""
+    """Return a test for a match in the first `within` lines, or in the first that is no comment."""
 
     def recognizes(file: TextFile) -> bool:
         content = next((text for text in file.head if not text.startswith(("!", "#"))), "")
-        return any(re.match(pattern, text) for text in (file.first_line, content))
+        return any(re.match(pattern, text) for text in (*file.head[:within], content))
 
     return recognizes
 
@@ -76,27 +71,27 @@ FORMATS = [
     Format("SDRF", _has_line(metadata.SDRF_HEADER, within=10), samples=metadata.read_sdrf),
     Format(
         "GAF",
-        _starts(r"!gaf-version|([^\t]*\t){4}GO:\d{7}\t[^\t]*\t[A-Z]{2,3}\t"),
+        _has_line(r"!gaf-version|([^\t]*\t){4}GO:\d{7}\t[^\t]*\t[A-Z]{2,3}\t"),
         advice="a GAF file of gene-to-term annotations. Give it as annotations.",
     ),
     Format(
         "gene2go",
-        _starts(r"#tax_id\tGeneID\tGO_ID|\d+\t\d+\tGO:\d{7}\t"),
+        _has_line(r"#tax_id\tGeneID\tGO_ID|\d+\t\d+\tGO:\d{7}\t"),
         advice="a gene2go file of gene-to-term annotations. Give it as annotations.",
     ),
     Format(
         "OBO",
-        _starts(r"format-version: |\[Term\]$"),
+        _has_line(r"format-version: |\[Term\]$"),
         advice="an ontology in OBO format. Give it as ontology.",
     ),
     Format(
         "Matrix Market",
-        _starts(r"%%MatrixMarket"),
+        _has_line(r"%%MatrixMarket"),
         advice="a Matrix Market file, which has no ids. Save it with them as h5ad.",
     ),
     Format(
         "featureCounts summary",
-        _starts(r"Status\t.*\.[bs]am$"),
+        _has_line(r"Status\t.*\.[bs]am$"),
         advice="featureCounts' summary. Give the file without '.summary'.",
     ),
     Format("GMT", gmt.is_no_table, advice="a GMT collection of gene sets. Give it as annotations."),

@@ -13,6 +13,7 @@ from ssgl_omics.io import checks
 from ssgl_omics.io.annotations.gene_column import use_gene_column
 from ssgl_omics.io.expression import h5ad
 from ssgl_omics.io.expression.matrix import Matrix, Origin
+from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.io.formats import format_of
 from ssgl_omics.io.infer import genes, joining, sample_files
 from ssgl_omics.io.infer.barcodes import add_tissue
@@ -58,7 +59,7 @@ def read(
         their counts allow for length as tximport's lengthScaledTPM does.
     orientation
         ``"probes_in_rows"`` or ``"samples_in_rows"``, for text and xlsx. ``"auto"`` works it out
-        from `samples`, `probes`, `response` and the table's own ids.
+        from `samples`, `probes`, `response` and the table's own ids. A table in long form has none.
     response
         One or more names to look for among the rows and the columns. They do not have to exist.
         They are a hint for `orientation`, and doubts about other sample columns wait for their use.
@@ -110,7 +111,7 @@ def read(
     sample_tables = [table for one in given for table in _tables(one, "samples", findings)]
     probe_tables = _tables(probes, "probes", findings)
     hints = Hints(
-        orientation=orientation,
+        orientation=None if orientation == "auto" else orientation,
         sample_tables=sample_tables,
         probe_tables=probe_tables,
         response=_as_list(response),
@@ -125,7 +126,7 @@ def read(
         # Columns that are no samples may share a name. Repeated ids get their own message.
         warnings.filterwarnings("ignore", ".*names are not unique|Suffix used")
         adata, origin = _expression(source, hints)
-        checks.check_not_empty(adata, source)
+        values_of(adata, None)  # It refuses data without samples or probes.
         genes.make_probe_ids_unique(adata, source)
         adata, is_sample = select_samples(adata, origin, hints, source)
     checks.check_unique_samples(adata.obs_names, source)

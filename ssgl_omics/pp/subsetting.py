@@ -11,6 +11,7 @@ from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.io.checks import doubts_about
 from ssgl_omics.io.tables.strings import cell_text
+from ssgl_omics.support.lookup import look_up
 
 _TRUTH = {"true": "1", "yes": "1", "false": "0", "no": "0"}
 
@@ -68,12 +69,7 @@ def subset(adata: AnnData, values: Mapping[str, Any]) -> AnnData:
 
 def sample_column(adata: AnnData, name: str, setting: str) -> pd.Series:
     """Return the column of ``obs`` that `setting` names, in any letter case."""
-    names = [str(one) for one in adata.obs]
-    alike = [one for one in names if one.casefold() == name.replace("/", "_").casefold()]
-    if name in names or len(alike) == 1:
-        return adata.obs[name if name in names else alike[0]]
-    hint = did_you_mean(name, names) or f" There are {examples(names, 8) or 'none'}."
-    raise InputError(f"{setting} names {name!r}, which is no column of the samples.{hint}")
+    return adata.obs[look_up(name, map(str, adata.obs), setting, "column of the samples")]
 
 
 def _has(column: pd.Series, value: Any) -> np.ndarray:

@@ -68,6 +68,6 @@ def is_placeholder(cell: str) -> bool:
     )
 
 
-def folded(word: str) -> str:
+def folded(word: object) -> str:
     """Return a name or a cell in lower case, with only its letters and digits."""
-    return re.sub(r"[\W_]", "", word.casefold())
+    return re.sub(r"[\W_]", "", str(word).casefold())

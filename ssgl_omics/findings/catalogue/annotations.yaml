@@ -4,11 +4,10 @@ gene_column:
   question: Gene names
   choice: "{% if column %}column {{ column | repr }}{% else %}the probe ids{% endif %}"
   evidence: >-
-    {% if case == "none_named" %}no column is named as gene symbols
-    {% elif case == "name" %}its name says so
-    {% elif case == "name_and_values" %}its name and its values fit gene symbols
-    {% elif case == "passed_over" %}column {{ passed_over | repr }} holds no symbols
-    ({{ cells | examples }})
+    {% if not first %}no column is named as gene symbols
+    {% elif column != first %}column {{ first | repr }} holds no symbols ({{ cells | examples }})
+    {% elif "symbol" in first | lower %}its name says so
+    {% elif are_symbols %}its name and its values fit gene symbols
     {% else %}its name says so, and nothing else looks like gene symbols{% endif %}
   remedy: &set_gene_column set gene_column, or in Python put the genes in var['symbol']
 
@@ -60,7 +59,7 @@ damaged_set_genes:
 set_genes_differ_in_case:
   severity: warning
   text: >-
-    {{ file }} has gene names that differ only in letter case ({{ pairs }}). They count as different
+    {{ file }} has gene names that differ only in letter case ({{ names }}). They count as different
     genes, as they are in the fly. If they are one, spell them alike.
 
 other_organisms_left_out:

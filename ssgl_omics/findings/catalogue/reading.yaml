@@ -158,9 +158,10 @@ empty_rows:
   severity: note
   text: Left out the rows of {{ file }} that have neither an id nor a value.
 
+# This names no file, so that it stands once for a whole folder.
 summary_rows:
   severity: note
-  text: "Left out {{ n | counted('summary row') }} of {{ file }}: {{ names }}."
+  text: "Left out {{ n | counted('summary row') }}: {{ names }}."
 
 columns_skipped:
   severity: note
@@ -168,7 +169,7 @@ columns_skipped:
 
 describing_rows:
   severity: note
-  text: The rows {{ rows }} of {{ file }} hold classes or words, so they describe its columns.
+  text: The rows {{ names }} of {{ file }} hold classes or words, so they describe its columns.
 
 variables_moved:
   severity: note
@@ -185,7 +186,7 @@ doubtful_variables:
 
 describing_columns:
   question: Columns that describe the {{ axis }}s
-  choice: "{{ columns }}"
+  choice: "{{ names }}"
   evidence: they hold text or are named as ids or statistics are
   remedy: "{{ 'set use_samples' if axis == 'probe' }}"
 
@@ -198,7 +199,7 @@ ids_as_predictor:
 
 placeholders:
   question: Gaps
-  choice: "{{ words }} in {{ columns }} of {{ file }}"
+  choice: "{{ names }} in {{ columns }} of {{ file }}"
   evidence: they stand for no value
   remedy: rename those that are classes
 
@@ -208,13 +209,13 @@ units_converted:
 
 columns_renamed:
   severity: note
-  text: Columns of {{ file }} were renamed to {{ columns }}, so that h5ad can hold them.
+  text: Columns of {{ file }} were renamed to {{ names }}, so that h5ad can hold them.
 
 # The next five become warnings for a column that is used.
 words_among_numbers:
   severity: note
   question: Gaps
-  choice: "{{ words }} in {{ column | repr }} of {{ file }}"
+  choice: "{{ names }} in {{ column | repr }} of {{ file }}"
   evidence: they are a few words among numbers
   remedy: write a number or NA in their place
 
@@ -273,11 +274,6 @@ strandedness:
     the first strand has {{ low | format_as(".0%") }} to {{ high | format_as(".0%") }} of a sample's
     reads{{ ", so the libraries are of different kinds" if doubtful }}
   remedy: set value_column to unstranded, stranded_first or stranded_second
-
-unassigned_rows:
-  question: Summary rows
-  choice: left out {{ names }}
-  evidence: they are no genes
 
 # ---- Which columns are samples ----
 
@@ -365,17 +361,11 @@ matched_by_position:
   choice: by their order
   evidence: "{{ file }} is a CLS file, without ids"
 
-barcodes_matched:
-  severity: note
-  text: >-
-    Matched {{ n | counted("TCGA barcode") }} to those of another length in {{ file }}, as
-    {{ example[0] | repr }} to {{ example[1] | repr }}.
-
 ids_without_row:
   question: "{{ axis | capital }}s without a row"
   choice: kept, with gaps in the table's columns
   evidence: >-
-    {{ file }} has no row for {{ n_absent | thousands }} of {{ n | thousands }} {{ axis }}s
+    {{ file }} has no row for {{ n | thousands }} of {{ of | thousands }} {{ axis }}s
     ({{ names }})
   remedy: add their rows{{ ", or leave them out with use_samples" if axis == "sample" }}
 
@@ -409,7 +399,7 @@ other_platform:
 
 columns_replaced:
   severity: note
-  text: The columns {{ columns }} of {{ file }} replace the expression file's own.
+  text: The columns {{ names }} of {{ file }} replace the expression file's own.
 
 symbols_replaced:
   severity: note
@@ -418,7 +408,7 @@ symbols_replaced:
 columns_differ_between_tables:
   severity: note
   text: >-
-    The columns {{ columns }} of {{ file }} differ from another table's, and were renamed to
+    The columns {{ names }} of {{ file }} differ from another table's, and were renamed to
     {{ renamed }}.
 
 tcga_tissue:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.findings import Findings
-from ssgl_omics.io.tables.names import ascii_folded, symbols_among
+from ssgl_omics.io.tables.names import symbols_among
 from ssgl_omics.io.tables.strings import cell_text, text_column
 from ssgl_omics.support.gene_ids import MAYBE_NO_NAME, NO_NAME, names_in
+from ssgl_omics.support.lookup import look_up
+from ssgl_omics.support.placeholders import folded
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -23,30 +24,15 @@ _SAMPLED = 500
 # Probe ids and accessions have an underscore, a long number or UniProt's form, and titles have
 # spaces.
 _SYMBOL = re.compile(r"(?!.*\d{5}|[OPQ]\d[A-Z\d]{3}\d$)[A-Za-z][A-Za-z0-9.@-]{0,19}|(LOC|LINC)\d+")
-_OWN_IDS = ("id", "ids", "index")
 
 
-def gene_column(adata: AnnData) -> tuple[str | None, dict[str, Any]]:
-    """Return the column of ``var`` that holds the symbols, and the facts behind that choice.
-
-    The column is None if the probe ids name the genes.
-    """
+def gene_column(adata: AnnData) -> str | None:
+    """Return the column of ``var`` with the symbols, or None if the probe ids name the genes."""
     named = symbol_columns(adata)
-    if not named:
-        return None, {"case": "none_named"}
-    first = named[0]
-    if "symbol" in ascii_folded(first):
-        return first, {"case": "name"}
-    if symbol_likeness(adata.var[first].to_numpy()):
-        return first, {"case": "name_and_values"}
-    cells = list(map(str, adata.var[first].dropna()[:2]))
-    facts = {"case": "passed_over", "passed_over": first, "cells": cells}
-    for other in named[1:]:
-        if symbol_likeness(adata.var[other].to_numpy()):
-            return other, facts
-    if symbol_likeness(probe_ids(adata).to_numpy()) > 1:
-        return None, facts
-    return first, {"case": "nothing_better"}
+    for name in named:
+        if "symbol" in folded(name) or symbol_likeness(adata.var[name].to_numpy()):
+            return name
+    return named[0] if named and symbol_likeness(probe_ids(adata).to_numpy()) < 2 else None
 
 
 def symbol_columns(adata: AnnData) -> list[str]:
@@ -60,26 +46,24 @@ def symbol_columns(adata: AnnData) -> list[str]:
 
 def gene_column_findings(adata: AnnData) -> Findings:
     """Return the finding that says where the gene names come from, and why."""
-    column, facts = gene_column(adata)
-    findings = Findings()
-    findings.add("gene_column", column=column, **facts)
+    findings, first = Findings(), next(iter(symbol_columns(adata)), None)
+    cells = list(map(str, adata.var[first].dropna())) if first else []
+    findings.add(
+        "gene_column",
+        column=gene_column(adata),
+        first=first,
+        cells=cells[:2],
+        are_symbols=symbol_likeness(cells) > 0,
+    )
     return findings
 
 
 def use_gene_column(adata: AnnData, name: str) -> None:
     """Make ``var["symbol"]`` the column `name`, or the probe ids for ``id``."""
-    var, name = pd.DataFrame(adata.var), str(name)
-    alike = [column for column in var if ascii_folded(column) == ascii_folded(name)]
-    if name in var or alike:
-        genes = as_names(var[name if name in var else alike[0]])
-    elif name.casefold() in _OWN_IDS or name == var.index.name:
-        genes = probe_ids(adata)
-    else:
-        raise InputError(
-            f"gene_column names {name!r}, which is no column of the probes."
-            f"{did_you_mean(name, var.columns)} Use 'id' for the probe ids"
-            + (f", or one of {examples(var.columns, 8)}." if len(var.columns) else ".")
-        )
+    var = pd.DataFrame(adata.var)
+    choices = dict.fromkeys(filter(None, ["id", *var, var.index.name, "ids", "index"]))
+    name = look_up(str(name), map(str, choices), "gene_column", "column of the probes", folded)
+    genes = as_names(var[name]) if name in var else probe_ids(adata)
     var = var.rename(columns={c: f"{c}_in_file" for c in symbols_among(var) if c != name})
     adata.var = var.assign(symbol=text_column(gene or None for gene in genes))
 

@@ -18,7 +18,7 @@ from ssgl_omics.io.annotations.gene_column import (
     probe_ids,
     symbol_columns,
 )
-from ssgl_omics.io.tables.names import ascii_folded, gene_ids_among
+from ssgl_omics.io.tables.names import gene_ids_among
 from ssgl_omics.support.gene_ids import (
     MAYBE_NO_NAME,
     Spelling,
@@ -30,6 +30,7 @@ from ssgl_omics.support.gene_ids import (
     renamed_repeats,
 )
 from ssgl_omics.support.gene_index import GeneIndex, KnownGenes, describe_mismatch
+from ssgl_omics.support.placeholders import folded
 
 if TYPE_CHECKING:
     from anndata import AnnData
@@ -46,7 +47,7 @@ def gene_names(adata: AnnData) -> pd.Series:
 
 def gene_symbols(adata: AnnData) -> pd.Series:
     """Return each probe's symbol from the gene column, empty where it has none."""
-    if (column := gene_column(adata)[0]) is None:
+    if (column := gene_column(adata)) is None:
         return pd.Series("", index=adata.var_names, dtype=object)
     return as_names(adata.var[column])
 
@@ -211,7 +212,7 @@ def _check_one_spelling(name: str, cells: pd.Series, spell: Spelling) -> None:
 
 def _identities(adata: AnnData) -> list[pd.Series]:
     """Return every column that tells which gene a probe measures, the gene names first."""
-    names, chosen = gene_names(adata), gene_column(adata)[0]
+    names, chosen = gene_names(adata), gene_column(adata)
     sources = [names]
     if repeats := presumed_repeats(adata):
         first = names.to_dict()
@@ -246,6 +247,6 @@ def _gene_ids(adata: AnnData, column: str) -> pd.Series:
     n_genes = symbols.mask(symbols == "").groupby(ids.to_numpy()).transform("nunique")
     ids = ids.mask(ids.map(plain).isin(_NO_ID) | ids.map(is_damaged) | (n_genes > 3), "")
     # These databases' numbers get a prefix, since a bare number is taken for an Entrez id.
-    if (database := ascii_folded(column)[:3].upper()) in ("MGI", "RGD"):
+    if (database := folded(column)[:3].upper()) in ("MGI", "RGD"):
         return ids.map(plain).str.replace(r"(?<![\w:])(?=\d)", f"{database}:", regex=True)
     return ids

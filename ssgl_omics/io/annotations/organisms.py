@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ssgl_omics.errors import InputError, did_you_mean
-from ssgl_omics.io.tables.names import ascii_folded
+from ssgl_omics.support.placeholders import folded
 
 
 class Organism(NamedTuple):
@@ -44,7 +44,7 @@ def find_organism(name: str | int) -> Organism:
     for organism in ORGANISMS:
         genus, *rest = organism.species.split()
         spellings = (organism.name, organism.species, genus, genus[0] + rest[-1], *organism.taxa)
-        if ascii_folded(name) in map(ascii_folded, spellings):
+        if folded(name) in map(folded, spellings):
             return organism
     names = [organism.name for organism in ORGANISMS]
     raise InputError(
@@ -54,19 +54,9 @@ def find_organism(name: str | int) -> Organism:
     )
 
 
-def taxon_of(organism: str | int) -> str:
-    """Return one taxon id for an organism and its reference strain. Any taxon id is accepted."""
-    number = ascii_folded(organism)
+def any_organism(name: str | int) -> Organism:
+    """Look an organism up as `find_organism` does, but accept any taxon id."""
+    number = folded(name)
     if number.isdecimal() and all(number not in known.taxa for known in ORGANISMS):
-        return number
-    return find_organism(organism).taxa[0]
-
-
-def describe_taxon(taxon: str) -> str:
-    """Return the common name of a taxon id, for a message."""
-    return next((known.name for known in ORGANISMS if taxon in known.taxa), f"taxon {taxon}")
-
-
-def taxa_of(taxon: str) -> tuple[str, ...]:
-    """Return the ids that mean the same organism as this one."""
-    return next((known.taxa for known in ORGANISMS if taxon in known.taxa), (taxon,))
+        return Organism(f"taxon {number}", "", (number,), "", "")
+    return find_organism(name)

@@ -5,7 +5,7 @@ A format only says which cell has which role. What the cells mean is decided her
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache
@@ -15,7 +15,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ssgl_omics.errors import InputError, examples
+from ssgl_omics.errors import InputError
 from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.annotations import associations, gmt, term_table
 from ssgl_omics.io.annotations.associations import GO_ID
@@ -28,7 +28,7 @@ from ssgl_omics.io.annotations.cells import (
     one_gene_each,
 )
 from ssgl_omics.io.annotations.obo import Ontology
-from ssgl_omics.io.annotations.organisms import describe_taxon, taxa_of, taxon_of
+from ssgl_omics.io.annotations.organisms import any_organism
 from ssgl_omics.io.annotations.rows import SAMPLED_LINES, Row, excerpt, first_lines, rows
 from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.files import File
@@ -170,12 +170,11 @@ def read_annotations(
     >>> read_annotations(annotations).format
     'gaf'
     """
-    kind, findings = annotation_format(path), Findings()
-    source = Source(path, findings)
-    taxon = None if organism is None else taxon_of(organism)
+    kind, source = annotation_format(path), Source(path)
+    wanted = None if organism is None else any_organism(organism)
     # Nearly all of NCBI's gene2go is about other organisms, whose lines need not be split.
-    lines = rows(source, containing=taxa_of(taxon) if taxon and kind == "gene2go" else ())
-    table = _of_one_organism(_batches(kind, lines, path), taxon, path, findings)
+    lines = rows(source, containing=wanted.taxa if wanted and kind == "gene2go" else ())
+    table = _of_one_organism(_batches(kind, lines, path), wanted.name if wanted else "", source)
     if kind == "table":
         table = term_table.complete_pairs(table)
     if kind in ("gmt", "table"):
@@ -185,13 +184,12 @@ def read_annotations(
         term=table["term"].map(cache(lambda term: re.sub(r"(?i)^GO[:_](?=\d{7}$)", "GO:", term))),
     )
     if kind in ("gmt", "table"):
-        _check_letter_case(table["gene"].unique(), path, findings)
-        check_damage(table["gene"].unique(), findings, path)
+        _check_genes(table["gene"].unique(), source)
     synonyms = _synonyms(table) if kind == "gaf" else {}
     table = _with_data([table], path)[["gene", *_COLUMNS]]
     release = associations.gaf_release(source) if kind == "gaf" else ""
-    announce([] if quiet else findings)
-    return Annotations(path, kind, release, table, synonyms, findings)
+    announce([] if quiet else source.findings)
+    return Annotations(path, kind, release, table, synonyms, source.findings)
 
 
 def read_gaf(path: File) -> pd.DataFrame:
@@ -284,14 +282,12 @@ def _first_taxon(cell: str) -> str:
     return re.sub(r"(?i)^(?:\w*taxon[\W_]*)?(\d+).*", r"\1", cell)
 
 
-def _of_one_organism(
-    batches: Iterable[pd.DataFrame], wanted: str | None, path: File, findings: Findings
-) -> pd.DataFrame:
-    """Keep the annotations of the taxon `wanted` or, without one, of the file's only organism.
+def _of_one_organism(batches: Iterable[pd.DataFrame], wanted: str, path: Source) -> pd.DataFrame:
+    """Keep the annotations of the organism `wanted` or, without one, of the file's only organism.
 
     Rows that state no taxon always stay. A few stray rows of other organisms are no error.
     """
-    species = cache(lambda taxon: taxon_of(taxon) if taxon.isdecimal() else "")
+    species = cache(lambda taxon: any_organism(taxon).name if taxon.isdecimal() else "")
     counts: Counter[str] = Counter()
     kept = []
     for batch in batches:
@@ -301,12 +297,10 @@ def _of_one_organism(
         if not wanted and len(counts) > _MOST_TAXA:
             break
         limits.check("annotations", sum(map(len, kept)), path)
-    names = ", ".join(describe_taxon(taxon) for taxon, _ in counts.most_common(4))
+    names = ", ".join(name for name, _ in counts.most_common(4))
     if wanted and not any(map(len, kept)):
         others = f", but some for {names}" if counts else ""
-        raise InputError(
-            f"{path} has no annotations for {describe_taxon(wanted)}{others}. Check `organism`."
-        )
+        raise InputError(f"{path} has no annotations for {wanted}{others}. Check `organism`.")
     if not kept:
         raise _no_annotations(path)
     table = pd.concat(kept)
@@ -318,8 +312,7 @@ def _of_one_organism(
             f"{path} has annotations for several organisms, among them {names}. "
             "Choose one with `organism`, by name or NCBI taxon id."
         )
-    n_stray = counts.total() - size
-    findings.add("other_organisms_left_out", n=n_stray, file=path, organism=describe_taxon(main))
+    path.report("other_organisms_left_out", n=counts.total() - size, organism=main)
     return table.loc[table["taxon"].map(species).isin([main, ""])]
 
 
@@ -351,8 +344,9 @@ def _no_annotations(path: File) -> InputError:
     )
 
 
-def _check_letter_case(genes: Iterable[str], path: File, findings: Findings) -> None:
-    """Add a finding if two of `genes` differ only in letter case."""
+def _check_genes(genes: Collection[str], source: Source) -> None:
+    """Report `genes` that differ only in letter case, or that a spreadsheet has damaged."""
     spellings = grouped((gene.casefold(), gene) for gene in genes).values()
-    if pairs := [f"{first} and {other}" for first, *others in spellings for other in others]:
-        findings.add("set_genes_differ_in_case", file=path, pairs=examples(pairs, 3))
+    pairs = [f"{first} and {other}" for first, *others in spellings for other in others]
+    source.report_on("set_genes_differ_in_case", pairs, 3)
+    check_damage(genes, source.findings, str(source))

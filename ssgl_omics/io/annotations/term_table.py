@@ -10,7 +10,7 @@ from ssgl_omics.io.annotations.associations import GO_ID
 from ssgl_omics.io.annotations.cells import GAP, TERM_ID, matches, one_term_each
 from ssgl_omics.io.annotations.rows import Row, excerpt, line_error
 from ssgl_omics.io.tables.files import File
-from ssgl_omics.io.tables.names import ascii_folded
+from ssgl_omics.support.placeholders import folded
 
 # Headings are matched without their letter case, spaces or punctuation.
 _HEADINGS = {
@@ -28,14 +28,14 @@ _HEADINGS = {
 
 def named_columns(header: list[str]) -> dict[str, int]:
     """Return the position of each role that `header` names, if it names a gene and a term."""
-    folded = [ascii_folded(cell) for cell in header]
+    names = [folded(cell) for cell in header]
     columns: dict[str, int] = {}
     for role, pattern in _HEADINGS.items():
-        found = [j for j, name in enumerate(folded) if re.fullmatch(pattern, name)]
+        found = [j for j, name in enumerate(names) if re.fullmatch(pattern, name)]
         if role == "term":
             # An id is surer than a name, and a column named ``source`` can hold anything.
             is_id = re.compile("^go$|(ids?|accession)$").search
-            found.sort(key=lambda j: (folded[j] == "source", not is_id(folded[j])))
+            found.sort(key=lambda j: (names[j] == "source", not is_id(names[j])))
         if found:
             columns[role] = found[0]
     if "term" not in columns and "name" in columns:

@@ -50,13 +50,13 @@ def _kind(column: pd.Series, ids: Sequence[str], least_likeness: int) -> str:
     name = str(column.name)
     pairs = [(_genes_in(cell, name), probe) for cell, probe in zip(column, ids, strict=True)]
     genes = [gene for gene, _ in pairs if gene]
-    if _most(map(_ENSEMBL_GENE.fullmatch, genes)):
+    if most(map(_ENSEMBL_GENE.fullmatch, genes)):
         # Beside the probes' own Ensembl ids, such a column would be of another organism.
-        return "" if _most(map(_ENSEMBL_GENE.fullmatch, ids)) else "ensembl"
-    if _most(map(str.isdecimal, genes)):
+        return "" if most(map(_ENSEMBL_GENE.fullmatch, ids)) else "ensembl"
+    if most(map(str.isdecimal, genes)):
         # Brainarray names a probe set after its Entrez id. Other numbers count spots or clones.
-        return "entrez" if _most(probe == f"{gene}_at" for gene, probe in pairs) else ""
-    if not genes or _most(map(is_accession, genes)) or gene_ids_among([name]):
+        return "entrez" if most(probe == f"{gene}_at" for gene, probe in pairs) else ""
+    if not genes or most(map(is_accession, genes)) or gene_ids_among([name]):
         return ""
     is_assigned = folded(name) in SPARE_COLUMNS and column.str.contains(" // ").any()
     if symbols_among([name]) or folded(name) in _STAND_INS or is_assigned:
@@ -77,7 +77,8 @@ def _kind(column: pd.Series, ids: Sequence[str], least_likeness: int) -> str:
     return "symbol" if are_symbols else ""
 
 
-def _most(tests: Iterable[object]) -> bool:
+def most(tests: Iterable[object]) -> bool:
+    """Whether more than half of the tests hold."""
     results = list(map(bool, tests))
     return 2 * sum(results) > len(results)
 

@@ -8,6 +8,8 @@ import pandas as pd
 
 from ssgl_omics.errors import InputError
 from ssgl_omics.io.samples.metadata import Metadata
+from ssgl_omics.io.tables import rows
+from ssgl_omics.io.tables.layout import TextTable, table_below
 from ssgl_omics.io.tables.numerals import is_gap
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
@@ -57,6 +59,17 @@ def table_lines(lines: Iterator[Line], source: Source) -> Iterator[Line]:
         if "_table_end" in line[1][:30].casefold():
             return
     raise cut_short(source)
+
+
+def literal_table(lines: list[Line], source: Source) -> TextTable:
+    """Return a table as NCBI writes it, which quotes nothing and omits a row's last empty cells."""
+    tabs = lines[0][1].rstrip().count("\t")
+
+    def regular(text: str) -> str:
+        text += "\t" * (tabs - text.count("\t"))
+        return rows.joined(rows.split_literally(text)) if '"' in text else text
+
+    return table_below(((number, regular(text)) for number, text in lines), "\t", source)
 
 
 def cut_short(source: Source) -> InputError:

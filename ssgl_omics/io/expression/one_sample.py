@@ -2,20 +2,20 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import chain, compress, dropwhile
+from itertools import chain, dropwhile
 from pathlib import Path
 
 import numpy as np
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.io.expression.matrix import Matrix
 from ssgl_omics.io.tables import rows
 from ssgl_omics.io.tables.delimited import parse
 from ssgl_omics.io.tables.layout import TextTable, find_table, header_delimiter, table_at
-from ssgl_omics.io.tables.names import genes_among, is_named, is_summary_row
+from ssgl_omics.io.tables.names import genes_among, is_named, summary_rows
 from ssgl_omics.io.tables.numerals import is_gap, is_number
 from ssgl_omics.io.tables.strings import text_frame
 from ssgl_omics.io.tables.text_file import TextFile
+from ssgl_omics.support.lookup import look_up
 from ssgl_omics.support.placeholders import folded
 
 STRANDS = ("unstranded", "stranded_first", "stranded_second")
@@ -95,29 +95,21 @@ def read(file: TextFile, tool: Quantifier, value_column: str | None) -> Matrix:
     """
     table = _table(file, tool)
     offered = {table.names[j]: j for j in _value_columns(table)}
-    positions = {folded(name): j for name, j in offered.items()}
-    wanted = [value_column] if value_column else tool.values
-    if absent := [name for name in wanted if folded(name) not in positions]:
-        raise InputError(
-            f"{file.path} has no column of values called {absent[0]!r}. Set value_column to one of "
-            f"{examples(offered, 8)}.{did_you_mean(absent[0], offered)}"
-        )
+    wanted = [
+        look_up(name, offered, "value_column", f"column of values in {file.path}", folded)
+        for name in ([value_column] if value_column else tool.values)
+    ]
     if len(wanted) == 1:
         sign = "setting" if value_column else "counts"
         file.path.report("value_column", column=wanted[0], sign=sign)
-    columns = [positions[folded(name)] for name in wanted] or [max(offered.values())]
+    columns = [offered[name] for name in wanted] or [max(offered.values())]
     if tool.of_transcripts and folded(wanted[0]) == folded(tool.values[0]):
         columns += [j for j, name in enumerate(table.names) if folded(name) in _EFFECTIVE_LENGTH]
     gene_columns = [*genes_among(table.names), "gene_type"]
     annotations = [j for j, name in enumerate(table.names) if j and name in gene_columns]
     cells = parse(table, {0, *annotations})
     ids = cells.text(0)
-    is_summary = np.array(is_summary_row(ids))
-    if "no_feature" in ids:  # Early versions of HTSeq wrote no underscores.
-        is_summary |= [name == "ambiguous" for name in ids]
-    if is_summary.any():
-        file.path.report("unassigned_rows", names=examples(compress(ids, is_summary)))
-    is_gene = ~is_summary & [name != "" for name in ids]
+    is_gene = ~np.array(summary_rows(ids, file.path)) & [name != "" for name in ids]
     return Matrix(
         cells.numbers(columns, ids)[:, is_gene],
         text_frame([table.names[j] for j in columns]),

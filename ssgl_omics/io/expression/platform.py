@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import pandas as pd
 
 from ssgl_omics.io.expression.gene_columns import SPARE_COLUMNS, found_genes
+from ssgl_omics.io.expression.geo import literal_table
 from ssgl_omics.io.samples.metadata import Metadata
 from ssgl_omics.io.tables import rows
+from ssgl_omics.io.tables.delimited import read_cells
 from ssgl_omics.io.tables.names import genes_among, is_named
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
@@ -31,7 +33,5 @@ def gene_table(lines: Iterator[Line], source: Source) -> pd.DataFrame | None:
 
 def read_ncbi_genes(file: TextFile) -> Metadata:
     """Read NCBI's table of genes, which quotes nothing and whose ids are Entrez ids."""
-    header, *body = (rows.split_literally(text) for _, text in file.lines)
-    table = pd.DataFrame(body, dtype=object).reindex(columns=range(len(header))).fillna("")
-    table = table.astype(object).set_axis(header, axis=1)
+    table = read_cells(literal_table(list(file.lines), file.path))
     return Metadata(file.path, table.assign(entrez=table["GeneID"]))

@@ -13,9 +13,8 @@ from ssgl_omics.io.expression import geo
 from ssgl_omics.io.expression.matrix import Matrix
 from ssgl_omics.io.expression.platform import gene_table
 from ssgl_omics.io.samples.metadata import Metadata
-from ssgl_omics.io.tables import limits, rows
+from ssgl_omics.io.tables import limits
 from ssgl_omics.io.tables.delimited import parse
-from ssgl_omics.io.tables.layout import TextTable, table_below
 from ssgl_omics.io.tables.names import genes_among, is_named
 from ssgl_omics.io.tables.rows import Line
 from ssgl_omics.io.tables.source import Source
@@ -101,21 +100,10 @@ def _entities(file: TextFile, with_tables: set[str]) -> list[_Entity]:
     return list(entities.values())
 
 
-def _table(lines: list[Line], source: Source) -> TextTable:
-    """Return a SOFT table, which quotes nothing and may leave out a row's last empty cells."""
-    tabs = lines[0][1].rstrip().count("\t")
-
-    def regular(text: str) -> str:
-        text += "\t" * (tabs - text.count("\t"))
-        return rows.joined(rows.split_literally(text)) if '"' in text else text
-
-    return table_below(((number, regular(text)) for number, text in lines), "\t", source)
-
-
 def _sample_values(lines: list[Line], source: Source) -> pd.Series | None:
     if len(lines) < 2:
         return None
-    table = parse(_table(lines, source), [0])
+    table = parse(geo.literal_table(lines, source), [0])
     names = [name.upper() for name in table.names]
     if "VALUE" not in names:
         return None
@@ -131,12 +119,10 @@ def _series(entities: list[_Entity], source: Source) -> Matrix:
     samples = [e for e in described if e.table is not None]
     if not samples:
         raise geo.empty_table(source)
-    if without := [e for e in described if e.table is None]:
-        if any(e.get("data_row_count") not in ("", "0") for e in without[-1:]):
-            raise geo.cut_short(source)
-        source.report(
-            "geo_samples_without_values", n=len(without), names=examples(e.name for e in without)
-        )
+    without = [e for e in described if e.table is None]
+    if any(e.get("data_row_count") not in ("", "0") for e in without[-1:]):
+        raise geo.cut_short(source)
+    source.report_on("geo_samples_without_values", [e.name for e in without])
     platform, *others = dict.fromkeys(e.get("platform_id") for e in samples)
     if others:
         raise InputError(
@@ -169,7 +155,7 @@ def _dataset(dataset: _Entity, entities: list[_Entity], source: Source) -> Matri
         raise geo.cut_short(source)
     if len(dataset.table) < 2:
         raise geo.empty_table(source)
-    unparsed = _table(dataset.table, source)
+    unparsed = geo.literal_table(dataset.table, source)
     names = unparsed.names
     samples = [j for j, name in enumerate(names) if re.fullmatch(r"GSM\d+", name)]
     table = parse(unparsed, set(range(len(names))) - set(samples))

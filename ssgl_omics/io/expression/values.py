@@ -23,7 +23,10 @@ def values_of(adata: AnnData, layer: str | None) -> Any:
     if values is None:
         raise InputError(f"X is empty. Name a layer: {examples(layers) or 'there is none'}.")
     if 0 in adata.shape:
-        raise InputError(f"The data hold {adata.n_obs:,} samples and {adata.n_vars:,} probes.")
+        raise InputError(
+            f"The data hold {adata.n_obs:,} samples and {adata.n_vars:,} probes. Check that they "
+            "come from the file with the expression values."
+        )
     return values.to_memory() if hasattr(values, "to_memory") else values
 
 

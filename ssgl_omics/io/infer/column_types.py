@@ -54,11 +54,11 @@ def typed_frame(
     "sample", placeholders such as [Not Available] are gaps.
     """
     names, typed = storable_names(text.columns, source), {}
-    placeholders = _placeholders(text, source, as_text) if axis == "sample" else set()
+    placeholders = _placeholders(text, source, as_text) if axis == "sample" else {}
     # Between semicolons, the other columns tell whether 1.234 is a thousand.
     mark = numerals.decimal_mark(text.to_numpy()[:500].ravel()) if delimiter == ";" else None
     for name in text:
-        cells = ["" if (name, cell) in placeholders else cell for cell in text[name].tolist()]
+        cells = ["" if cell in placeholders.get(name, ()) else cell for cell in text[name].tolist()]
         gaps = set(numerals.MISSING)
         if symbols_among([name]):
             # NA or nan on a single probe is a gene's name, but on several it marks gaps.
@@ -79,18 +79,22 @@ def typed_frame(
 
 def _placeholders(
     text: pd.DataFrame, source: Source, as_text: Collection[str]
-) -> set[tuple[str, str]]:
-    """Return and report the cells that stand for no value, each with the name of its column."""
-    found: dict[tuple[str, str], bool] = {}
-    for name in (name for name in text if name not in as_text):
-        own = placeholders_in(text[name][~text[name].isin(numerals.MISSING)])
-        if words := [cell for cell, is_sure in own.items() if not is_sure]:
-            source.report("words_among_numbers", column=name, words=examples(words))
-        found |= {(name, cell): is_sure for cell, is_sure in own.items()}
-    if sure := [pair for pair in found if found[pair]]:
-        columns, cells = (examples(dict.fromkeys(part)) for part in zip(*sure, strict=True))
-        source.report("placeholders", words=cells, columns=columns)
-    return set(found)
+) -> dict[str, dict[str, bool]]:
+    """Return and report the cells that stand for no value, by the name of their column."""
+    found = {
+        name: placeholders_in(text[name][~text[name].isin(numerals.MISSING)])
+        for name in text
+        if name not in as_text
+    }
+    for name, own in found.items():
+        source.report_on(
+            "words_among_numbers", [cell for cell in own if not own[cell]], column=name
+        )
+    sure = dict.fromkeys(cell for own in found.values() for cell in own if own[cell])
+    source.report_on(
+        "placeholders", sure, columns=examples(n for n in found if any(found[n].values()))
+    )
+    return found
 
 
 def _null_classes(text: pd.DataFrame, name: str, source: Source) -> set[str]:
@@ -129,8 +133,7 @@ def storable_names(names: Collection[str], source: Source) -> pd.Index:
     if stored.has_duplicates:
         repeated = examples(stored[stored.duplicated()].unique())
         raise InputError(f"{source} repeats the columns {repeated}. Give each its own name.")
-    if changed := [new for old, new in zip(names, stored, strict=True) if old != new]:
-        source.report("columns_renamed", columns=examples(changed))
+    source.report_on("columns_renamed", [name for name in stored if name not in names])
     return stored
 
 

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.io.infer.hints import Hints
 from ssgl_omics.io.infer.matching import overlaps
 from ssgl_omics.io.tables import rows
@@ -13,6 +12,7 @@ from ssgl_omics.io.tables.layout import TextTable
 from ssgl_omics.io.tables.names import genes_among, is_named
 from ssgl_omics.io.tables.numerals import is_gap, is_measured, is_number
 from ssgl_omics.io.tables.rows import Line
+from ssgl_omics.support.lookup import look_up
 from ssgl_omics.support.placeholders import GENOTYPE
 
 # MetaboAnalyst and NetworkAnalyst label their rows of classes so, which may be digits.
@@ -124,12 +124,8 @@ class Columns:
 def find_id_column(columns: Columns, hints: Hints, axis: str) -> int | None:
     """Return the column that names the rows, each of which is a "probe" or a "sample"."""
     if hints.id_column is not None:
-        if hints.id_column not in columns.names:
-            raise InputError(
-                f"id_column is {hints.id_column!r}, but the columns of {columns.source} are "
-                f"{examples(columns.names)}.{did_you_mean(hints.id_column, columns.names)}"
-            )
-        return columns.names.index(hints.id_column)
+        what = f"column of {columns.source}"
+        return columns.names.index(look_up(hints.id_column, columns.names, "id_column", what, str))
     candidates = columns.candidates
     if columns.is_row_number(columns.first):
         candidates = [*candidates[1:], columns.first]

@@ -87,11 +87,14 @@ def sum_transcripts(adata: AnnData, source: Source, by_symbol: bool, has_table: 
     n = orphans.sum()
     facts = {"n": len(genes) - n, "n_genes": len(names) - n, "scaled": lengths is not None}
     source.report("transcripts_summed", column=column, **facts)
-    if n:
-        share = np.nansum(values[:, orphans]) / max(np.nansum(values), 1)
-        source.report(
-            "transcripts_without_gene", n=n, column=column, share=share, doubtful=share > 0.05
-        )
+    share = np.nansum(values[:, orphans]) / max(np.nansum(values), 1)
+    source.report_on(
+        "transcripts_without_gene",
+        var.index[orphans],
+        column=column,
+        share=share,
+        doubtful=share > 0.05,
+    )
     membership = sparse.csr_array((np.ones(len(codes)), (np.arange(len(codes)), codes)))
     # A column describes genes if it never differs between the transcripts of one.
     of_genes = var.loc[:, (var.groupby(codes).nunique() <= 1).all().to_numpy()]

@@ -16,6 +16,7 @@ _WHY_REFUSED = {
     "sheet": "is not an Excel workbook, so it has no sheets",
     "layer": "is not an h5ad file, so it has no layers",
     "value_column": "is neither in long form nor a file of one sample",
+    "orientation": "is in long form, where id_column says which column has the probes",
     "id_column": "is in a format that has its own ids",
 }
 
@@ -24,7 +25,7 @@ _WHY_REFUSED = {
 class Hints:
     """The arguments of `so.read`, with the sample and probe tables already parsed."""
 
-    orientation: str
+    orientation: str | None
     sample_tables: list[Metadata]
     probe_tables: list[Metadata]
     response: list[str]
@@ -64,7 +65,7 @@ class Hints:
 
     def accept_layout(self, source: Source, format: str, orientation: str) -> None:
         """Record the orientation that a format fixes, and refuse settings that contradict it."""
-        if self.orientation not in ("auto", orientation):
+        if self.orientation not in (None, orientation):
             raise InputError(
                 f"{source} is in {format} format, with {orientation.replace('_', ' ')}. Unset "
                 "orientation."

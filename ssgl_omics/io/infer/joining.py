@@ -57,11 +57,16 @@ def join_samples(
         else:
             match = _best_pair(pd.DataFrame(adata.obs), table)
         rows, unused = _matched_rows(table, match, ids, "sample")
-        if unused:
-            source.report("rows_without_sample", n=len(unused), names=examples(unused))
+        source.report_on("rows_without_sample", unused)
         if not match.through:
             absent = [name for name in dict.fromkeys(unused) if name not in accounted_for]
-            source.report_left_out("joining", f"in {source}, but without expression values", absent)
+            source.report_on(
+                "samples_left_out",
+                absent,
+                3,
+                stage="joining",
+                reason=f"in {source}, but without expression values",
+            )
             accounted_for.update(absent)
         columns = typed_frame(rows, "sample", source, table.as_text, table.delimiter)
         columns = _new_columns(columns.set_axis(joined.index), joined, number, source)
@@ -251,10 +256,6 @@ def _report_match(match: _Match, names: list[str], column: str, source: Source, 
     ids, spelling = match.ids, match.spelling
     absent = [name for name, key in zip(names, ids, strict=True) if key not in spelling]
     respelled = [(name, spelling[name]) for name in ids if spelling.get(name, name) != name]
-    if cut := [
-        (ours, theirs) for ours, theirs in respelled if barcode(ours) and len(ours) != len(theirs)
-    ]:
-        source.report("barcodes_matched", n=len(cut), example=cut[0])
     source.report(
         "ids_matched",
         axis=axis,
@@ -265,16 +266,14 @@ def _report_match(match: _Match, names: list[str], column: str, source: Source, 
         n_respelled=len(respelled),
         example=next(iter(respelled), None),
     )
-    if absent:
-        source.report(
-            "ids_without_row",
-            axis=axis,
-            n=len(ids),
-            n_absent=len(absent),
-            names=examples(absent),
-            # Annotations rarely cover every probe.
-            doubtful=axis == "sample" or 2 * len(absent) > len(ids),
-        )
+    # Annotations rarely cover every probe.
+    source.report_on(
+        "ids_without_row",
+        absent,
+        axis=axis,
+        of=len(ids),
+        doubtful=axis == "sample" or 2 * len(absent) > len(ids),
+    )
 
 
 def _merge_repeated_rows(
@@ -287,26 +286,29 @@ def _merge_repeated_rows(
     """
     source, repeated = table.source, rows.index.duplicated(keep=False)
     groups = grouped(zip(rows.index[repeated], rows.to_numpy()[repeated], strict=True))
-    merged, torn = [], {}
-    for j, column in enumerate(rows):
-        cells = {name: _values(row[j] for row in group) for name, group in groups.items()}
-        if axis == "sample" and column not in table.listing:
-            torn[column] = {name for name in cells if cells[name][1:]}
-            cells |= {name: [] for name in torn[column]}
-        separator = "; " if axis == "sample" else f" {SEVERAL_GENES} "
-        merged.append((column, map(separator.join, cells.values())))
+    cells = pd.DataFrame(
+        [list(map(_values, zip(*group, strict=True))) for group in groups.values()],
+        text_index(groups),
+        rows.columns,
+    )
+    is_torn = (cells.map(len) > 1) & ~cells.columns.isin(table.listing) & (axis == "sample")
     source.report("rows_merged", axis=axis, n_rows=len(rows), n=rows.index.nunique())
-    if columns := [column for column in torn if torn[column]]:
-        at_odds = set().union(*torn.values())
-        if len(columns) == len(rows.columns):
+    if len(at_odds := cells.index[is_torn.any(axis=1)]):
+        if is_torn.any().all():
             raise InputError(
                 f"{source} repeats the sample ids {examples(sorted(at_odds))}, in rows that agree "
                 "in no column. Keep one row for each."
             )
-        samples = [sample for sample, key in keys.items() if key in at_odds]
-        is_sdrf = bool(table.listing)  # There they are mostly the channels of a two-colour array.
-        source.report("sample_rows_disagree", columns=columns, samples=samples, doubtful=is_sdrf)
-    return pd.concat([rows.loc[~repeated], text_frame(groups, merged)])
+        source.report(
+            "sample_rows_disagree",
+            columns=cells.columns[is_torn.any()],
+            samples=[sample for sample, key in keys.items() if key in at_odds],
+            doubtful=bool(table.listing),  # In an SDRF, they are mostly the channels of an array.
+        )
+    separator = "; " if axis == "sample" else f" {SEVERAL_GENES} "
+    return pd.concat(
+        [rows.loc[~repeated], cells.map(separator.join).astype(object).mask(is_torn, "")]
+    )
 
 
 def _values(cells: Iterable[str]) -> list[str]:
@@ -322,15 +324,12 @@ def _new_columns(
     """Drop the columns that were `joined` before, and rename those that only share their name."""
     twice = [name for name in columns if name in joined]
     same = [n for n in twice if [*map(cell_text, columns[n])] == [*map(cell_text, joined[n])]]
-    if new := {name: f"{name}_{number}" for name in twice if name not in same}:
-        source.report(
-            "columns_differ_between_tables", columns=examples(new), renamed=examples(new.values())
-        )
+    new = {name: f"{name}_{number}" for name in twice if name not in same}
+    source.report_on("columns_differ_between_tables", new, renamed=examples(new.values()))
     return columns.drop(columns=same).rename(columns=new)
 
 
 def _add_columns(frame: pd.DataFrame, columns: pd.DataFrame, source: Source) -> None:
-    if replaced := [name for name in columns if name in frame]:
-        source.report("columns_replaced", columns=examples(replaced))
+    source.report_on("columns_replaced", [name for name in columns if name in frame])
     for name, column in columns.items():
         frame[name] = column.values

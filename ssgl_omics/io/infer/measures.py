@@ -24,14 +24,10 @@ def find_measures(names: Sequence[str], values: np.ndarray, traits: pd.DataFrame
         stems = next(iter(measures.values()))
         if len({unit_in(stem) for stem in stems}) > 1 or _are_contrasts(measures, traits):
             continue
-        units = {unit_of(pattern) for pattern in measures} - {""}
+        units = {unit_in(pattern) for pattern in measures} - {""}
         if len(units) > 1 or differing_traits(measures, traits) or _are_copies(measures, values):
             return measures
     return {}
-
-
-def unit_of(pattern: str) -> str:
-    return unit_in(pattern.strip("*"))
 
 
 def columns_of(measures: Measures, *patterns: str) -> list[int]:
@@ -74,7 +70,7 @@ def _are_contrasts(measures: Measures, traits: pd.DataFrame) -> bool:
     """Whether the measures are statistics of contrasts, and the samples are the other columns."""
     inside = columns_of(measures)
     outside = sorted(set(traits.index) - set(inside))
-    are_amounts = "*" in measures or (len(inside) >= len(outside) and any(map(unit_of, measures)))
+    are_amounts = "*" in measures or (len(inside) >= len(outside) and any(map(unit_in, measures)))
     n_stems = len(next(iter(measures.values())))
     return not are_amounts and max(map(len, likeness.clusters(traits, outside))) >= n_stems
 

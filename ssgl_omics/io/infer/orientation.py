@@ -3,6 +3,7 @@
 import re
 
 from ssgl_omics.errors import InputError, did_you_mean
+from ssgl_omics.io.expression.gene_columns import most
 from ssgl_omics.io.infer.columns import Columns
 from ssgl_omics.io.infer.genes import are_symbols_with_ids
 from ssgl_omics.io.infer.hints import PROBES_IN_ROWS, SAMPLES_IN_ROWS, Hints
@@ -23,7 +24,7 @@ _SAMPLE_ID = re.compile(r"GSM\d+|ACH-\d{6}|[SED]RR\d+|TCGA[-.].+|GTEX[-.].+|[ACG
 def find_orientation(columns: Columns, hints: Hints) -> str:
     """Return the orientation: as it was set, else as the hints or the table's looks suggest."""
     orientation, sign = hints.orientation, "setting"
-    if orientation == "auto":
+    if orientation is None:
         orientation, sign = _by_hints(columns, hints) or _by_appearance(columns, hints)
     columns.source.report(
         "orientation",
@@ -128,10 +129,6 @@ def form_of_ids(names: list[str]) -> int:
     are_genes = (
         len(_COMMON_GENES.intersection(name.partition("|")[0].casefold() for name in names)) > 2
     )
-    are_probes = are_genes or _mostly(_PROBE_ID, names) or are_symbols_with_ids(names)
-    return are_probes - _mostly(_SAMPLE_ID, names)
-
-
-def _mostly(pattern: re.Pattern[str], names: list[str]) -> bool:
     some = names[:: len(names) // 200 + 1]
-    return 2 * sum(bool(pattern.fullmatch(name)) for name in some) > len(some)
+    are_probes = are_genes or most(map(_PROBE_ID.fullmatch, some)) or are_symbols_with_ids(names)
+    return are_probes - most(map(_SAMPLE_ID.fullmatch, some))

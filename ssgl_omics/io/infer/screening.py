@@ -22,7 +22,6 @@ from ssgl_omics.io.infer.measures import (
     columns_of,
     differing_traits,
     find_measures,
-    unit_of,
 )
 from ssgl_omics.io.tables.names import is_named, unit_in, without_numbers
 from ssgl_omics.io.tables.source import Source
@@ -60,7 +59,9 @@ def select_samples(
     if not is_sample.all():
         adata = adata[is_sample.to_numpy()].copy()
         reason = "not in use_samples" if hints.use_samples else "columns that look like no samples"
-        source.report_left_out("reading", reason, list(is_sample.index[~is_sample]))
+        source.report_on(
+            "samples_left_out", is_sample.index[~is_sample], 3, stage="reading", reason=reason
+        )
     full, short = list(adata.obs_names), list(stems.values())
     if short != full and len(best_match(short, known)) > len(best_match(full, known)):
         source.report("sample_names_shortened", short=short[0], name=full[0])
@@ -169,13 +170,13 @@ class _Screen:
         """Keep the one measure that the sample table lists, or that is an amount of expression."""
         listed = [one for one in measures if self.listed.intersection(columns_of(measures, one))]
         amounts = [one for one in measures if not are_fractions(traits, columns_of(measures, one))]
-        named = [one for one in amounts if unit_of(one) or one == "*"]
+        named = [one for one in amounts if unit_in(one) or one == "*"]
         best = next((found[0] for found in (listed, amounts, named) if len(found) == 1), None)
         patterns, example = examples(measures, 8), [*named, *measures][0]
         is_sure = (
             len(listed) == 1
             or differing_traits(measures, traits) & {"fractions", "whole", "sign"}
-            or any(map(unit_of, measures))
+            or any(map(unit_in, measures))
             or (not self.listed and best_match(next(iter(measures.values())), self.known))
         )
         if self.declared or len(listed) > 1 or not is_sure:

@@ -7,12 +7,13 @@ from collections import Counter
 import numpy as np
 from anndata import AnnData
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.expression.values import probe_values
 from ssgl_omics.io.infer.hints import Hints
 from ssgl_omics.io.infer.matching import best_match
 from ssgl_omics.io.infer.orientation import form_of_ids
 from ssgl_omics.io.tables.source import Source
+from ssgl_omics.support.lookup import any_case, look_up
 
 _MOST_CLINICAL = 200  # A table with no more variables may have no genes at all.
 _CLINICAL = re.compile(
@@ -26,8 +27,8 @@ def move_variables(adata: AnnData, hints: Hints, source: Source, is_table: bool)
     """Move `sample_columns` to ``obs``, and from a plain table also what is unlike the genes."""
     asked = _asked(adata, hints.sample_columns)
     found = _unlike(adata, hints, source) if is_table else []
-    if unlike := [name for name in found if name not in asked]:
-        source.report("variables_moved", n=len(unlike), names=examples(unlike, 12))
+    unlike = [name for name in found if name not in asked]
+    source.report_on("variables_moved", unlike, 12)
     if not (moved := [*asked, *unlike]):
         return adata
     if len(moved) == adata.n_vars:
@@ -41,14 +42,13 @@ def move_variables(adata: AnnData, hints: Hints, source: Source, is_table: bool)
 
 def _asked(adata: AnnData, names: list[str]) -> list[str]:
     """Return the probes that `names` mean. Those that are sample columns already need no move."""
-    spelling = {name.casefold(): name for name in adata.var_names} if names else {}
-    columns = {str(column).casefold() for column in adata.obs}
-    for name in names:
-        if name.casefold() not in spelling and name.replace("/", "_").casefold() not in columns:
-            hint = did_you_mean(name, [*adata.var_names, *adata.obs])
-            raise InputError(f"sample_columns names {name!r}, which is not in the data.{hint}")
-    found = (name if name in adata.var_names else spelling.get(name.casefold()) for name in names)
-    return list(dict.fromkeys(filter(None, found)))
+    probes = set(map(any_case, adata.var_names))
+    known = [
+        *adata.var_names,
+        *(name for name in map(str, adata.obs) if any_case(name) not in probes),
+    ]
+    found = dict.fromkeys(look_up(name, known, "sample_columns", "variable") for name in names)
+    return [name for name in found if name in adata.var_names]
 
 
 def _unlike(adata: AnnData, hints: Hints, source: Source) -> list[str]:

@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
-import pandas as pd
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.expression.matrix import Matrix
@@ -16,7 +16,7 @@ from ssgl_omics.io.infer.matching import best_match
 from ssgl_omics.io.infer.orientation import find_orientation
 from ssgl_omics.io.infer.variables import name_style
 from ssgl_omics.io.tables.layout import find_table
-from ssgl_omics.io.tables.names import TOTAL, genes_among, is_named, is_summary_row
+from ssgl_omics.io.tables.names import TOTAL, genes_among, is_named, summary_rows
 from ssgl_omics.io.tables.numerals import is_number
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_frame, text_index
@@ -31,21 +31,28 @@ def read(file: TextFile, hints: Hints) -> Matrix:
     source, columns = file.path, Columns(find_table(file), hints.id_column)
     _check_has_values(columns)
     _check_has_header(columns, hints)
-    if columns.word_rows:
-        source.report("describing_rows", rows=examples(columns.word_rows, 8))
+    source.report_on("describing_rows", columns.word_rows, 8)
     keys = long_table.key_columns(columns, hints)
     if keys and long_table.is_surely_long(columns, keys, hints):
-        return _without_summary_probes(long_table.read(columns, keys, hints), source)
+        hints.refuse(source, "orientation")
+        return _data_rows(long_table.read(columns, keys, hints), "probe", source)
     hints.refuse(source, "value_column")
     axis = "probe" if find_orientation(columns, hints) == PROBES_IN_ROWS else "sample"
     at = find_id_column(columns, hints, axis)
     if (
         keys
         and axis == "probe"
+        and hints.orientation is None
         and at is not None
         and (columns.first in keys or not columns.is_unique(at))
     ):
-        return _without_summary_probes(long_table.read(columns, keys, hints), source)
+        return _data_rows(long_table.read(columns, keys, hints), "probe", source)
+    return _wide(columns, at, axis, hints)
+
+
+def _wide(columns: Columns, at: int | None, axis: str, hints: Hints) -> Matrix:
+    """Read a table whose rows are each a "probe" or a "sample", named by the column `at`."""
+    source, names, table = columns.source, columns.names, columns.table
     ids = row_ids(columns, at, hints, axis)
     rest = [
         j
@@ -53,11 +60,21 @@ def read(file: TextFile, hints: Hints) -> Matrix:
         if j != at and not (j == columns.first and columns.is_row_number(j))
     ]
     for j in (j for j in rest if j in columns.text and axis == "probe"):
-        columns.names[j] = columns.names[j] or f"column_{j + 1}"
-    if unnamed := [j for j in rest if not columns.names[j]]:
+        names[j] = names[j] or f"column_{j + 1}"
+    if unnamed := [j for j in rest if not names[j]]:
         what = "sample id" if axis == "probe" else "name"
         raise InputError(f"Column {unnamed[0] + 1} of {source} has no {what}. Name or remove it.")
-    return (_probes_in_rows if axis == "probe" else _samples_in_rows)(columns, rest, ids, hints)
+    split = _probes_in_rows if axis == "probe" else _samples_in_rows
+    described, measured = split(columns, rest, hints)
+    source.report_on("describing_columns", [names[j] for j in described], 8, axis=axis)
+    words = [(label, [row[j] for j in measured]) for label, row in columns.word_rows.items()]
+    of_columns = text_frame([names[j] for j in measured], words)
+    found = _data_rows(
+        Matrix(table.numbers(measured, ids), of_columns, table.frame(ids, described)), axis, source
+    )
+    if axis == "probe":
+        return found
+    return Matrix(found.values.T.copy(), found.var, found.obs, "rows", delimiter=table.delimiter)
 
 
 def _check_has_values(columns: Columns) -> None:
@@ -99,8 +116,8 @@ def _check_has_header(columns: Columns, hints: Hints) -> None:
     columns.source.report("numeric_header", start=corner, doubtful=is_like_ids and not is_listed)
 
 
-def _probes_in_rows(columns: Columns, rest: list[int], ids: list[str], hints: Hints) -> Matrix:
-    """Split the columns besides the ids into samples and annotations of the probes."""
+def _probes_in_rows(columns: Columns, rest: list[int], hints: Hints) -> tuple[list[int], list[int]]:
+    """Split the columns besides the ids into annotations of the probes, and samples."""
     names, source = columns.names, columns.source
     annotations = [
         j
@@ -119,83 +136,45 @@ def _probes_in_rows(columns: Columns, rest: list[int], ids: list[str], hints: Hi
     skipped += [
         j for j in samples[2:][-1:] if TOTAL.fullmatch(names[j]) and not hints.is_sample(names[j])
     ]
-    if skipped:
-        source.report(
-            "columns_skipped", names=examples(dict.fromkeys(names[j] for j in skipped), 3)
-        )
+    source.report_on("columns_skipped", dict.fromkeys(names[j] for j in skipped), 3)
     if not (samples := [j for j in samples if j not in skipped]):
         raise InputError(f"{source} describes probes but has no samples. Give it as probes.")
-    var = _descriptions(columns, [j for j in annotations if j not in skipped], ids, "probe")
-    values = columns.table.numbers(samples, ids)
-    var.index = text_index(_fill_missing_ids(ids, values, source))
-    matrix = Matrix(values, _of_columns(columns, samples), var)
-    return _without_summary_probes(matrix, source)
+    return [j for j in annotations if j not in skipped], samples
 
 
-def _samples_in_rows(columns: Columns, rest: list[int], ids: list[str], hints: Hints) -> Matrix:
-    """Split the columns besides the ids into predictors and descriptions of the samples."""
+def _samples_in_rows(
+    columns: Columns, rest: list[int], hints: Hints
+) -> tuple[list[int], list[int]]:
+    """Split the columns besides the ids into descriptions of the samples, and predictors."""
     names, first = columns.names, columns.first
     described = [
         j
         for j in rest
         if j in columns.text or (j in columns.named and not columns.is_measurement(j))
     ]
-    obs = _descriptions(columns, described, ids, "sample")
     probes = [j for j in rest if j not in described]
     may_be_ids = first in probes and columns.is_whole(first) and columns.is_unique(first)
     if may_be_ids and hints.id_column is None and not hints.is_response(names[first]):
         columns.source.report("ids_as_predictor", column=names[first])
-    values = columns.table.numbers(probes, ids).T
-    keep = _data_rows(ids, values, columns.source)
-    var = _of_columns(columns, probes)
-    return Matrix(values[keep], obs.loc[keep], var, "rows", delimiter=columns.table.delimiter)
+    return described, probes
 
 
-def _descriptions(columns: Columns, chosen: list[int], ids: list[str], axis: str) -> pd.DataFrame:
-    frame = columns.table.frame(ids, chosen)
-    if chosen:
-        columns.source.report("describing_columns", axis=axis, columns=examples(frame.columns, 8))
-    return frame
+def _data_rows(matrix: Matrix, axis: str, source: Source) -> Matrix:
+    """Drop the file's empty rows and summaries, and name a few probes without an id by their row.
 
-
-def _of_columns(columns: Columns, chosen: list[int]) -> pd.DataFrame:
-    """Return a row for each of the `chosen` columns, with what the rows of words say of it."""
-    cells = [(label, [row[j] for j in chosen]) for label, row in columns.word_rows.items()]
-    return text_frame([columns.names[j] for j in chosen], cells)
-
-
-def _fill_missing_ids(ids: list[str], values: np.ndarray, source: Source) -> list[str]:
-    """Name the few probes that have values and no id after their row."""
-    new = {
-        i: f"row_{i + 1}"
-        for i, name in enumerate(ids)
-        if not name and not np.isnan(values[:, i]).all()
-    }
-    if not new or 2 * len(new) > len(ids):
-        return ids
+    The file's rows are the ``var`` of the `matrix`, even if their `axis` is "sample".
+    """
+    ids, values = list(matrix.var.index), matrix.values
+    is_empty = [not x.strip("-") and np.isnan(values[:, i]).all() for i, x in enumerate(ids)]
+    source.report_on("empty_rows", list(compress(ids, is_empty)))
+    new = {i: f"row_{i + 1}" for i, name in enumerate(ids) if not name and not is_empty[i]}
+    if new and (axis == "sample" or 2 * len(new) > len(ids)):
+        raise InputError(
+            f"Row {min(new) + 1:,} below the header of {source} has no id. Give it one or "
+            "remove it."
+        )
     # At either end of the table, such a row may be a second header or a total.
-    at_an_end = 0 in new or len(ids) - 1 in new
-    source.report("rows_without_id", names=examples(new.values(), 3), doubtful=at_an_end)
-    return [new.get(i, name) for i, name in enumerate(ids)]
-
-
-def _without_summary_probes(matrix: Matrix, source: Source) -> Matrix:
-    if (keep := _data_rows(list(matrix.var.index), matrix.values.T, source)).all():
-        return matrix
-    return replace(matrix, values=matrix.values[:, keep], var=matrix.var.loc[keep])
-
-
-def _data_rows(ids: list[str], rows: np.ndarray, source: Source) -> np.ndarray:
-    """Return a mask of the rows that are no summaries, and have an id or a value."""
-    keep = ~np.array(is_summary_row(ids))
-    if dropped := [ids[i] for i in np.flatnonzero(~keep)]:
-        source.report("summary_rows", n=len(dropped), names=examples(dropped))
-    for i in (i for i, name in enumerate(ids) if not name.strip("-")):
-        if np.isnan(rows[i]).all():
-            keep[i] = False
-            source.report("empty_rows")
-        elif not ids[i]:
-            raise InputError(
-                f"Row {i + 1:,} below the header of {source} has no id. Give it one or remove it."
-            )
-    return keep
+    source.report_on("rows_without_id", new.values(), 3, doubtful=0 in new or len(ids) - 1 in new)
+    var = matrix.var.set_axis(text_index(new.get(i, name) for i, name in enumerate(ids)))
+    keep = ~np.logical_or(summary_rows(ids, source), is_empty)
+    return replace(matrix, values=values if keep.all() else values[:, keep], var=var.loc[keep])

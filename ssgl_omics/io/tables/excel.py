@@ -8,10 +8,11 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.errors import InputError
 from ssgl_omics.io.tables import limits, rows
 from ssgl_omics.io.tables.files import File, decompressed, read_as
 from ssgl_omics.io.tables.source import Source
+from ssgl_omics.support.lookup import look_up
 
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -37,7 +38,6 @@ def sheet_lines(path: Source, sheet: str | int | None) -> list[str]:
 
 
 def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
-    titles = [sheet.title for sheet in sheets]
     for sheet in sheets:
         sheet.reset_dimensions()  # Some programs declare too few rows.
     if wanted is None:
@@ -46,17 +46,12 @@ def _chosen(sheets: list[Any], wanted: str | int | None, path: Source) -> Any:
         tables = [s for s in visible if any(sum(map(bool, row)) > 1 for row in _cells(s))]
         chosen = (tables or sheets)[0]
         if len(sheets) > 1:
-            path.report("sheet_chosen", sheet=chosen.title, sheets=titles)
+            path.report("sheet_chosen", sheet=chosen.title, sheets=[one.title for one in sheets])
         return chosen
     # A title such as "2" wins over the second sheet.
-    known = {str(number): sheet for number, sheet in enumerate(sheets, 1)} | {
-        sheet.title.strip().casefold(): sheet for sheet in sheets
-    }
-    if (key := str(wanted).strip().casefold()) in known:
-        return known[key]
-    raise InputError(
-        f"{path} has no sheet {wanted!r}, only {examples(titles)}.{did_you_mean(wanted, titles)}"
-    )
+    known = {sheet.title.strip(): sheet for sheet in sheets}
+    known |= {str(n): sheet for n, sheet in enumerate(sheets, 1) if str(n) not in known}
+    return known[look_up(str(wanted).strip(), known, "sheet", f"sheet of {path}")]
 
 
 def _cells(sheet: Any) -> Iterator[list[str]]:

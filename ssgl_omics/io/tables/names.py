@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection, Iterable
+from itertools import compress
 
+from ssgl_omics.io.tables.source import Source
 from ssgl_omics.support.placeholders import folded
 
 # Where a table has several of these, the earlier name wins.
@@ -56,11 +58,6 @@ _UNASSIGNED = re.compile(
 TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum:?")
 
 
-def ascii_folded(name: object) -> str:
-    """Return the name in lower case, with only its digits and unaccented Latin letters."""
-    return re.sub(r"[^a-z0-9]", "", str(name).casefold())
-
-
 def is_named(name: str, kind: str) -> bool:
     """Whether a column's name says that it holds this `kind`, which is a key of `_KINDS`."""
     ends_in_id = kind == "id" and re.fullmatch(r".*([ _.-](?i:id)|[a-z]I[Dd])", name)
@@ -68,18 +65,22 @@ def is_named(name: str, kind: str) -> bool:
 
 
 def unit_in(name: str) -> str:
-    """Return the unit of expression that the name starts or ends with, such as "tpm", or ""."""
+    """Return the unit, such as "tpm", that a name or a pattern starts or ends with, or ""."""
     words = re.findall(r"[a-z]+", name.casefold())
     ends = words[-1:] + words[:1] * name[:1].isalpha()
     return next((word for word in ends if is_named(word, "unit")), "")
 
 
-def is_summary_row(ids: list[str]) -> list[bool]:
-    """Say for each row whether it counts unassigned reads, or is the last and holds a total."""
-    return [
+def summary_rows(ids: list[str], source: Source) -> list[bool]:
+    """Mark and report the rows that count unassigned reads, and a last one that holds a total."""
+    marks = [
         bool(_UNASSIGNED.fullmatch(name) or (i == len(ids) and TOTAL.fullmatch(name)))
+        # Early versions of HTSeq wrote no underscores.
+        or (name == "ambiguous" and "no_feature" in ids)
         for i, name in enumerate(ids, 1)
     ]
+    source.report_on("summary_rows", list(compress(ids, marks)))
+    return marks
 
 
 def without_numbers(name: str) -> str:
@@ -95,12 +96,12 @@ def file_stem(name: str) -> str:
 
 def symbols_among(names: Iterable[str]) -> list[str]:
     """Return the names of columns of gene symbols, with the surest first."""
-    found = [name for name in names if ascii_folded(name) in _SYMBOL_COLUMNS]
-    return sorted(found, key=lambda name: _SYMBOL_COLUMNS.index(ascii_folded(name)))
+    found = [name for name in names if folded(name) in _SYMBOL_COLUMNS]
+    return sorted(found, key=lambda name: _SYMBOL_COLUMNS.index(folded(name)))
 
 
 def gene_ids_among(names: Iterable[str]) -> list[str]:
-    return [name for name in names if _ID_COLUMN.fullmatch(ascii_folded(name))]
+    return [name for name in names if _ID_COLUMN.fullmatch(folded(name))]
 
 
 def genes_among(names: Collection[str]) -> list[str]:

@@ -29,8 +29,7 @@ class Source:
         """Add the catalogue's finding `code`, with this source as its field ``file``."""
         self.findings.add(code, file=str(self), **fields)
 
-    def report_left_out(self, stage: str, reason: str, samples: Collection[str]) -> None:
-        """Add a row to the report's table of the samples that were left out, if there are any."""
-        if samples:
-            names = examples(samples, 3)
-            self.report("samples_left_out", stage=stage, reason=reason, n=len(samples), names=names)
+    def report_on(self, code: str, names: Collection[str], most: int = 5, /, **fields: Any) -> None:
+        """If there are any `names`, report them as their number ``n`` and the first ``names``."""
+        if len(names):
+            self.report(code, n=len(names), names=examples(names, most), **fields)
