@@ -12,7 +12,7 @@ from ssgl_omics.findings import Findings, announce, record, recorded
 from ssgl_omics.io import checks
 from ssgl_omics.io.annotations.gene_column import use_gene_column
 from ssgl_omics.io.expression import h5ad
-from ssgl_omics.io.expression.matrix import Matrix, Origin
+from ssgl_omics.io.expression.matrix import Matrix, Origin, data_rows
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.io.formats import format_of
 from ssgl_omics.io.infer import genes, joining, sample_files
@@ -188,7 +188,7 @@ def _matrix(source: Source, hints: Hints) -> Matrix:
             return kind.expression(file, hints)
         hints.refuse(source, "value_column")
         hints.accept_layout(source, kind.name, PROBES_IN_ROWS)
-        return kind.expression(file)
+        return data_rows(kind.expression(file), "probe", source)
 
 
 def _as_list(given: str | Sequence[str] | None) -> list[str]:

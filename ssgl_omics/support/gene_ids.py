@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 
-from ssgl_omics.support.pairs import grouped
+from ssgl_omics.support.pairs import grouped, paired
 
 SEVERAL_GENES = "///"
 NO_NAME = ("", "-", "---", ".", "?")
@@ -131,27 +131,15 @@ def match_features(wanted: Iterable[str], available: Iterable[str]) -> dict[str,
     the ids of a table as `wanted`, and not only those needed. ``A /// B`` is not ``A``, nor is
     ``A-1``, and a damaged id matches only itself.
     """
-    ours, theirs = list(dict.fromkeys(wanted)), list(available)
-    matches: dict[str, str] = {}
-    left, free = ours, theirs
-    for key in (str, _feature, _any_case, _as_in_r, _id_half, _symbol_half):
-        wanted_by_key, available_by_key = (
-            grouped((key(str(name)), name) for name in names) for names in (left, free)
-        )
-        settled, taken = set[str](), set[str]()
-        for shared in filter(None, wanted_by_key.keys() & available_by_key.keys()):
-            (one, *rivals), (other, *others) = wanted_by_key[shared], available_by_key[shared]
-            if key is _symbol_half and symbol_and_id(str(one)) and symbol_and_id(str(other)):
-                continue  # Their symbols agree, but their ids do not.
-            if not rivals and not others:
-                matches[one] = other
-            settled.update(wanted_by_key[shared])
-            taken.update(available_by_key[shared])
-        left = [name for name in left if name not in settled and not is_damaged(str(name))]
-        if not left:
-            break
-        free = [name for name in free if name not in taken]
+    ours, spellings = list(wanted), (str, _feature, _any_case, _as_in_r, _id_half, _symbol_half)
+    matches = paired(ours, available, spellings, _are_one_feature)
     return {name: matches[name] for name in ours if name in matches}
+
+
+def _are_one_feature(spell: object, one: str, other: str) -> bool:
+    # Two that both have an id would have matched by it.
+    ids_differ = spell is _symbol_half and symbol_and_id(one) and symbol_and_id(other)
+    return spell is str or not (is_damaged(one) or ids_differ)
 
 
 def _feature(cell: str) -> frozenset[str]:

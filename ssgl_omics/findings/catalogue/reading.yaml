@@ -181,7 +181,7 @@ doubtful_variables:
   severity: warning
   question: Which are probes
   choice: kept {{ names }}, perhaps wrongly
-  evidence: they stand at an end of {{ file }}, and their names or values are unlike the genes'
+  evidence: their names or values in {{ file }} are unlike the genes'
   remedy: list them under sample_columns or, to confirm that they are probes, in the probe table
 
 describing_columns:
@@ -203,9 +203,15 @@ placeholders:
   evidence: they stand for no value
   remedy: rename those that are classes
 
+units_in_cells:
+  severity: note
+  text: >-
+    Read cells such as {{ example | repr }} in column {{ column | repr }} of {{ file }} as numbers,
+    whose unit is in {{ (column ~ "_unit") | repr }}.
+
 units_converted:
   severity: note
-  text: Column {{ column | repr }} of {{ file }} had several units, and was converted to {{ unit }}s.
+  text: Column {{ column | repr }} of {{ file }} had several units, and was converted to {{ unit | repr }}.
 
 columns_renamed:
   severity: note

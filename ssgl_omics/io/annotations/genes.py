@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import filterfalse, product
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -30,6 +31,7 @@ from ssgl_omics.support.gene_ids import (
     renamed_repeats,
 )
 from ssgl_omics.support.gene_index import GeneIndex, KnownGenes, describe_mismatch
+from ssgl_omics.support.pairs import grouped
 from ssgl_omics.support.placeholders import folded
 
 if TYPE_CHECKING:
@@ -72,14 +74,13 @@ def probes_of_gene(adata: AnnData, name: str, *, any_case: bool = True) -> list[
     """
     name = name.strip()
     sources = [_mentioning(cells, {loose(name)}) for cells in _identities(adata)]
-    for spell in (str, plain, loose) if any_case else (str, plain):
-        for parts in (lambda cell: [cell], names_in):
-            for cells in sources:
-                found = cells.loc[[spell(name) in map(spell, parts(cell)) for cell in cells]]
-                if len(found):
-                    _check_one_spelling(name, found, spell)
-                    return [str(probe) for probe in found.index]
-    return []
+    found = _closest(sources, [name], (str, plain, loose) if any_case else (str, plain)).get(
+        name, []
+    )
+    best = min((rank for rank, _, _ in found), default=None)
+    if len(spellings := sorted({plain(own) for rank, _, own in found if rank == best})) > 1:
+        raise InputError(f"The gene {name!r} could be {examples(spellings)}. Use the exact case.")
+    return list(dict.fromkeys(probe for rank, probe, _ in found if rank == best))
 
 
 def probes_of_genes(adata: AnnData, names: Iterable[str]) -> dict[str, set[str]]:
@@ -87,15 +88,29 @@ def probes_of_genes(adata: AnnData, names: Iterable[str]) -> dict[str, set[str]]
 
     The closest spelling wins, as in `probes_of_gene`.
     """
-    found: dict[str, set[str]] = {}
     sources = [adata.var_names.to_series(), probe_ids(adata), *_identities(adata)]
-    cells = {pair for source in sources for pair in source.items()}
-    for spell in (str, plain, loose):
-        left = {name: name for name in names if name not in found}
-        find = GeneIndex(left, spell).genes_in
-        for probe, cell in cells if left else ():
-            for name in find(cell):
-                found.setdefault(name, set()).add(str(probe))
+    found = _closest(sources, filterfalse(is_damaged, names), (str, plain, loose))
+    return {name: {probe for _, probe, _ in own} for name, own in found.items()}
+
+
+def _closest(
+    sources: list[pd.Series], names: Iterable[str], spellings: Sequence[Spelling]
+) -> dict[str, list[tuple[tuple[bool, int], str, str]]]:
+    """Return the mentions of each name in the `sources`, by the first spelling that has any.
+
+    A mention is a rank, the probe and the name as it stands there. A whole cell ranks before a
+    part of one, and then an earlier source before a later.
+    """
+    index = grouped(
+        (loose(own), ((own != cell, at), str(probe), own))
+        for at, cells in enumerate(sources)
+        for probe, cell in cells.items()
+        for own in filter(None, {cell, *names_in(cell)})
+    )
+    found: dict[str, list[tuple[tuple[bool, int], str, str]]] = {}
+    for name, spell in product(names, spellings):
+        if mentions := [one for one in index[loose(name)] if spell(one[2]) == spell(name)]:
+            found.setdefault(name, mentions)
     return found
 
 
@@ -201,13 +216,6 @@ def _mentioning(cells: pd.Series, names: Collection[str]) -> pd.Series:
     """Return the cells that contain one of the lower-case `names`. Only those need be split."""
     search = re.compile("|".join(re.escape(name) for name in names if name) or "(?!)").search
     return cells.loc[np.array([bool(search(cell.casefold())) for cell in cells], dtype=bool)]
-
-
-def _check_one_spelling(name: str, cells: pd.Series, spell: Spelling) -> None:
-    """Refuse a name that fits several genes which differ only in letter case."""
-    parts = {part for cell in cells for part in names_in(cell) if spell(part) == spell(name)}
-    if len(spellings := sorted(set(map(plain, parts)))) > 1:
-        raise InputError(f"The gene {name!r} could be {examples(spellings)}. Use the exact case.")
 
 
 def _identities(adata: AnnData) -> list[pd.Series]:

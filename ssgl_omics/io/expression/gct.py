@@ -37,8 +37,8 @@ def read(file: TextFile) -> Matrix:
     if short := [row[0] for row in sample_rows if len(row) < end]:
         raise InputError(f"Row {short[0]!r} of {source} is too short. Give it a cell per sample.")
     ids, samples = table.text(0), table.names[start:]
-    if "" in ids or "" in samples:
-        raise InputError(f"A probe or a sample of {source} has no id. Give it one.")
+    if "" in samples:
+        raise InputError(f"A sample of {source} has no id. Give it one.")
     obs = text_frame(samples, [(row[0], row[start:end]) for row in sample_rows])
     var = table.frame(ids, range(1, start)).rename(columns=_GENE_COLUMNS)
     obs, var = (frame.where(~frame.isin(_GAPS).to_numpy(bool), "") for frame in (obs, var))

@@ -17,13 +17,14 @@ from ssgl_omics.io.tables.strings import writable
 
 def read(path: Source, layer: str | None) -> anndata.AnnData:
     """Read a file of any version of anndata, with `layer` as its ``X``."""
-    with decompressed(path) as plain, warnings.catch_warnings():
-        # What anndata says of old layouts is nothing a user has to act on.
-        warnings.simplefilter("ignore", anndata.OldFormatWarning)
-        warnings.simplefilter("ignore", FutureWarning)
-        with read_as("h5ad", path, "Check that it is whole and was written by anndata."):
-            _check_content(plain, path)
-            adata = anndata.read_h5ad(plain)
+    # What anndata says of old layouts is nothing a user has to act on.
+    with (
+        decompressed(path) as plain,
+        warnings.catch_warnings(action="ignore"),
+        read_as("h5ad", path, "Check that it is whole and was written by anndata."),
+    ):
+        _check_content(plain, path)
+        adata = anndata.read_h5ad(plain)
     _choose_values(adata, layer, path)
     if adata.raw is not None:
         adata.raw = anndata.AnnData(

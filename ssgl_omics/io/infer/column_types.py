@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import pairwise
 from unicodedata import normalize
 
 import numpy as np
@@ -14,6 +13,7 @@ from ssgl_omics.errors import InputError, examples
 from ssgl_omics.io.expression.gene_columns import found_genes
 from ssgl_omics.io.expression.matrix import Matrix
 from ssgl_omics.io.infer.genes import LENGTH
+from ssgl_omics.io.infer.units import in_one_unit, with_unit_columns
 from ssgl_omics.io.tables import numerals
 from ssgl_omics.io.tables.delimited import without_infinities
 from ssgl_omics.io.tables.names import gene_ids_among, symbols_among
@@ -21,10 +21,6 @@ from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.strings import text_column, text_index
 from ssgl_omics.support.gene_ids import unfloated
 from ssgl_omics.support.placeholders import GENOTYPE, placeholders_in
-
-_UNIT_COLUMN = re.compile(r"(?i)(.*?)[\W_]*(?<![a-z])units?( ?\[.*| \d+)?")
-_UNIT = re.compile(r"(?i)(kilo|centi|milli|micro|nano|[kcmµμun])?(g|m|l|gram|molar|lit|met).{0,12}")
-_HOURS = {"minute": 1 / 60, "hour": 1, "day": 24, "week": 168, "month": 730.5, "year": 8766}
 
 
 def assemble(matrix: Matrix, source: Source) -> AnnData:
@@ -51,8 +47,9 @@ def typed_frame(
     """Make each column of `text` numbers if all its filled cells are, and otherwise categories.
 
     Gene symbols, gene ids and the columns `as_text` are always categories. If the `axis` is
-    "sample", placeholders such as [Not Available] are gaps.
+    "sample", placeholders such as [Not Available] are gaps, and numbers may have units.
     """
+    text = with_unit_columns(text, as_text, source) if axis == "sample" else text
     names, typed = storable_names(text.columns, source), {}
     placeholders = _placeholders(text, source, as_text) if axis == "sample" else {}
     # Between semicolons, the other columns tell whether 1.234 is a thousand.
@@ -74,7 +71,7 @@ def typed_frame(
             _report_similar_levels(name, {normalize("NFC", c) for c in set(cells) - gaps}, source)
         typed[name] = text_column(None if c in gaps else normalize("NFC", c) for c in cells)
     frame = pd.DataFrame(typed, index=text_index(text.index)).set_axis(names, axis=1)
-    return _in_one_unit(frame, source) if axis == "sample" else frame
+    return in_one_unit(frame, source) if axis == "sample" else frame
 
 
 def _placeholders(
@@ -105,26 +102,6 @@ def _null_classes(text: pd.DataFrame, name: str, source: Source) -> set[str]:
     if text.isin(list(nulls)).any().sum() == 1:  # A database would write it in other columns too.
         source.report("null_as_gap", column=name)
     return set()
-
-
-def _in_one_unit(frame: pd.DataFrame, source: Source) -> pd.DataFrame:
-    """Put times on one scale where a column of units differs by row, and warn of other units."""
-    for before, name in pairwise(frame.columns):
-        if not (found := _UNIT_COLUMN.fullmatch(name)):
-            continue
-        column = found[1] if found[1] in frame else before
-        units = frame[name][frame[column].notna()].dropna().astype(str).str.removesuffix("s")
-        hours = frame[name].astype(str).str.casefold().str.removesuffix("s").map(_HOURS)
-        if frame[column].dtype.kind not in "if" or units.str.casefold().nunique() < 2:
-            continue
-        if hours[frame[column].notna()].notna().all():
-            unit = units.mode()[0]
-            frame[column] = frame[column] * hours / _HOURS[unit.casefold()]
-            frame[name] = text_column(unit for _ in frame.index)
-            source.report("units_converted", column=column, unit=unit)
-        elif found[1] or found[2] or all(map(_UNIT.fullmatch, units)):  # A ward is a unit too.
-            source.report("mixed_units", column=column, units=examples(units.unique()))
-    return frame
 
 
 def storable_names(names: Collection[str], source: Source) -> pd.Index:

@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Collection, Iterable
+from typing import Any
 
 from ssgl_omics.io.infer.barcodes import match_barcodes
 from ssgl_omics.io.tables.names import file_stem
 from ssgl_omics.support.gene_ids import is_accession, plain
-from ssgl_omics.support.pairs import grouped
+from ssgl_omics.support.pairs import paired
 
 
 def match_ids(wanted: Collection[str], offered: Collection[str]) -> dict[str, str]:
@@ -15,22 +16,15 @@ def match_ids(wanted: Collection[str], offered: Collection[str]) -> dict[str, st
 
     TCGA barcodes also match at another length, so several samples may share a patient's.
     """
-    wanted, offered = set(wanted) - {""}, set(offered) - {""}
-    pairs = {name: name for name in wanted & offered}
-    for respell in (_without_case, _without_zeros, _as_r_name, file_stem, _without_version):
-        taken = set(pairs.values())
-        if len(pairs) == len(wanted) or len(taken) == len(offered):
-            break
-        ours, theirs = _by_key(wanted, respell), _by_key(offered, respell)
-        for key in ours.keys() & theirs.keys():
-            one, other = ours[key], theirs[key]
-            # a+ and a- are both a. to R, yet neither came from the other.
-            derived = respell in (_without_case, _without_version) or key in (one, other)
-            if derived and one not in pairs and other not in taken:
-                pairs[one] = other
-    return (
-        pairs | match_barcodes(wanted - set(pairs), offered) if len(pairs) < len(wanted) else pairs
-    )
+    spellings = (str, _without_case, _without_zeros, _as_r_name, file_stem, _without_version)
+    pairs = paired(wanted, set(offered), spellings, _is_respelled)
+    left = set(wanted) - set(pairs)
+    return pairs | match_barcodes(left, set(offered)) if left else pairs
+
+
+def _is_respelled(spell: Any, one: str, other: str) -> bool:
+    """Whether one name came from the other. Both a+ and a- are a. to R, yet neither did."""
+    return spell in (_without_case, _without_version) or spell(one) in (one, other)
 
 
 def best_match(names: Collection[str], known: Iterable[Collection[str]]) -> dict[str, str]:
@@ -50,12 +44,6 @@ def overlaps(candidates: list[list[str]], known: list[list[str]]) -> list[float]
         if max(shares, default=0) > 0.5:
             break
     return shares
-
-
-def _by_key(names: set[str], respell: Callable[[str], str]) -> dict[str, str]:
-    """Return each name by its respelling, unless another has the same."""
-    groups = grouped((respell(name), name) for name in names)
-    return {key: group[0] for key, group in groups.items() if len(group) == 1}
 
 
 def _without_case(name: str) -> str:

@@ -19,7 +19,10 @@ _MOST_CLINICAL = 200  # A table with no more variables may have no genes at all.
 _CLINICAL = re.compile(
     r"(?i)(?<![a-z\d])(age|sex|gender|bmi|weight|height|stage|grade|batch|dose|class|label|group"
     r"|status|event|time|days?|months?|years?|dead|death|os|[pdr]fs|dss|dmfs|response|outcome"
-    r"|treatment|diagnosis|size|purity|rin|pmi)(?![a-z\d])|survival|recurrence|relapse|follow.?up"
+    r"|treatment|diagnosis|size|purity|rin|pmi|futime|fustat|ecog|kps|tnm|tmb|race|smok(er|ing))"
+    r"(?![a-z\d])|survival|recurrence|relapse|follow.?up"
+    # A receptor may be a measured protein too. Its match is empty, so that it never counts twice.
+    r"|^(?=(er|pr|her2)$)"
 )
 
 
@@ -56,7 +59,8 @@ def _unlike(adata: AnnData, hints: Hints, source: Source) -> list[str]:
 
     Three signs count: a clinical word in the name, a name in another style than the genes', and
     values unlike theirs. Such variables stand before or after the genes, where two signs are
-    enough, and one is for a variable that lies before another with two. Elsewhere it takes all.
+    enough, and one is for a variable that lies before another with two. Elsewhere it takes three
+    with odd values, and two with a clinical word raise a doubt. A bare clinical word counts twice.
     """
     names, n = list(adata.var_names), adata.n_vars
     # Nearly all genes are the reference, since a table may be sorted by their level.
@@ -74,8 +78,11 @@ def _unlike(adata: AnnData, hints: Hints, source: Source) -> list[str]:
     signs = np.sum([is_clinical, is_styled_apart, has_odd_values], axis=0)
     listed = best_match(adata.var_names[signs > 0], hints.known_ids("probe"))
     signs[adata.var_names.isin(list(listed))] = 0
-    is_sure, is_doubted = signs == 3, np.zeros(n, dtype=bool)
-    signs += [sign and bool(_CLINICAL.fullmatch(x)) for sign, x in zip(signs, names, strict=True)]
+    is_bare = np.array([bool(_CLINICAL.fullmatch(name)) for name in names]) & (signs > 0)
+    # Amid the genes, only capitals make such a name doubtful, since the fly has rin and Pmi.
+    is_doubted = (is_clinical & (signs > 1)) | (is_bare & np.char.isupper(names))
+    signs += is_bare
+    is_sure = (signs >= 3) & has_odd_values
     for inward in np.arange(n // 2), np.arange(n - 1, n // 2, -1):
         # The block ends where the variables with two signs most outweigh those with none.
         end = np.cumsum([0, *np.select([signs[inward] > 1, signs[inward] == 0], [2, -1])]).argmax()
@@ -97,12 +104,15 @@ def name_style(name: str) -> tuple[bool, bool, bool, bool]:
 
 
 def _have_odd_values(values: np.ndarray, genes: slice) -> np.ndarray:
-    """Mark the variables that are whole where the `genes` are not, or lie far beyond them."""
+    """Mark the variables that are whole or codes where the `genes` are not, or lie far off."""
     values = values[:: len(values) // 200 + 1]
     with warnings.catch_warnings(action="ignore"):  # A probe may have no value at all.
         centre, spread = np.nanmean(values, axis=0), np.nanstd(values, axis=0)
         is_whole = ~(values % 1 > 0).any(axis=0) & (spread > 0)
+        # A count varies at least as much as its mean, which a grade or a yes or no does not.
+        is_code = is_whole & (spread**2 < 0.75 * centre) & (np.fmax.reduce(values) < 10)
         is_odd = is_whole & (is_whole[genes].mean() < 0.02)
+        is_odd |= is_code & (is_code[genes].mean() < 0.02) & (len(values) >= 30)
         # Without a logarithm, a gene may be any number of times larger than the rest.
         for trait in (centre, spread) if np.nanquantile(centre[genes], 0.98) < 25 else ():
             low, high = np.nanquantile(trait[genes], [0.02, 0.98])

@@ -2,13 +2,9 @@
 
 import re
 from collections import Counter
-from dataclasses import replace
-from itertools import compress
-
-import numpy as np
 
 from ssgl_omics.errors import InputError, examples
-from ssgl_omics.io.expression.matrix import Matrix
+from ssgl_omics.io.expression.matrix import Matrix, data_rows
 from ssgl_omics.io.infer import long_table
 from ssgl_omics.io.infer.columns import Columns, find_id_column, row_ids
 from ssgl_omics.io.infer.hints import PROBES_IN_ROWS, Hints
@@ -16,10 +12,9 @@ from ssgl_omics.io.infer.matching import best_match
 from ssgl_omics.io.infer.orientation import find_orientation
 from ssgl_omics.io.infer.variables import name_style
 from ssgl_omics.io.tables.layout import find_table
-from ssgl_omics.io.tables.names import TOTAL, genes_among, is_named, summary_rows
+from ssgl_omics.io.tables.names import TOTAL, genes_among, is_named
 from ssgl_omics.io.tables.numerals import is_number
-from ssgl_omics.io.tables.source import Source
-from ssgl_omics.io.tables.strings import text_frame, text_index
+from ssgl_omics.io.tables.strings import text_frame
 from ssgl_omics.io.tables.text_file import TextFile
 
 # Illumina's software writes such a column beside each sample.
@@ -35,7 +30,7 @@ def read(file: TextFile, hints: Hints) -> Matrix:
     keys = long_table.key_columns(columns, hints)
     if keys and long_table.is_surely_long(columns, keys, hints):
         hints.refuse(source, "orientation")
-        return _data_rows(long_table.read(columns, keys, hints), "probe", source)
+        return data_rows(long_table.read(columns, keys, hints), "probe", source)
     hints.refuse(source, "value_column")
     axis = "probe" if find_orientation(columns, hints) == PROBES_IN_ROWS else "sample"
     at = find_id_column(columns, hints, axis)
@@ -46,7 +41,7 @@ def read(file: TextFile, hints: Hints) -> Matrix:
         and at is not None
         and (columns.first in keys or not columns.is_unique(at))
     ):
-        return _data_rows(long_table.read(columns, keys, hints), "probe", source)
+        return data_rows(long_table.read(columns, keys, hints), "probe", source)
     return _wide(columns, at, axis, hints)
 
 
@@ -69,7 +64,7 @@ def _wide(columns: Columns, at: int | None, axis: str, hints: Hints) -> Matrix:
     source.report_on("describing_columns", [names[j] for j in described], 8, axis=axis)
     words = [(label, [row[j] for j in measured]) for label, row in columns.word_rows.items()]
     of_columns = text_frame([names[j] for j in measured], words)
-    found = _data_rows(
+    found = data_rows(
         Matrix(table.numbers(measured, ids), of_columns, table.frame(ids, described)), axis, source
     )
     if axis == "probe":
@@ -157,24 +152,3 @@ def _samples_in_rows(
     if may_be_ids and hints.id_column is None and not hints.is_response(names[first]):
         columns.source.report("ids_as_predictor", column=names[first])
     return described, probes
-
-
-def _data_rows(matrix: Matrix, axis: str, source: Source) -> Matrix:
-    """Drop the file's empty rows and summaries, and name a few probes without an id by their row.
-
-    The file's rows are the ``var`` of the `matrix`, even if their `axis` is "sample".
-    """
-    ids, values = list(matrix.var.index), matrix.values
-    is_empty = [not x.strip("-") and np.isnan(values[:, i]).all() for i, x in enumerate(ids)]
-    source.report_on("empty_rows", list(compress(ids, is_empty)))
-    new = {i: f"row_{i + 1}" for i, name in enumerate(ids) if not name and not is_empty[i]}
-    if new and (axis == "sample" or 2 * len(new) > len(ids)):
-        raise InputError(
-            f"Row {min(new) + 1:,} below the header of {source} has no id. Give it one or "
-            "remove it."
-        )
-    # At either end of the table, such a row may be a second header or a total.
-    source.report_on("rows_without_id", new.values(), 3, doubtful=0 in new or len(ids) - 1 in new)
-    var = matrix.var.set_axis(text_index(new.get(i, name) for i, name in enumerate(ids)))
-    keep = ~np.logical_or(summary_rows(ids, source), is_empty)
-    return replace(matrix, values=values if keep.all() else values[:, keep], var=var.loc[keep])

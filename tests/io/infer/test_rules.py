@@ -2,6 +2,7 @@
 
 import io
 import sys
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -165,9 +166,38 @@ def test_times_come_in_one_unit(header, read):
 
 
 def test_other_mixed_units_are_named_and_a_ward_is_none(read):
-    with pytest.warns(UserWarning, match="'dose' .* different units .'mg', 'ug'"):
-        read(logs(), described(dose=range(18), unit=["mg", "ug"] * 9))
+    with pytest.warns(UserWarning, match="'dose' .* different units .'mg', 'ml'"):
+        read(logs(), described(dose=range(18), unit=["mg", "ml"] * 9))
+    doses = read(logs(), described(dose=[2, 2, 500] * 6, unit=["mg", "mg", "µg"] * 6)).obs["dose"]
+    np.testing.assert_allclose(doses, [2, 2, 0.5] * 6)
     assert read(logs(), described(age=range(18), unit=["ICU", "ward"] * 9)).obs["age"].max() == 17
+
+
+@pytest.mark.parametrize(
+    ("cells", "values", "unit"),
+    [
+        (["6 months", "9 Months old", "2 years", "18mo", "6 months"], [6, 9, 24, 18, 6], "month"),
+        (["3.5 kg", "900 g", "4 kg", "unknown", "5kg"], [3.5, 0.9, 4, np.nan, 5], "kg"),
+        (["3,5 mg/dl", "4,25 mg/dl", "5 mg/dl", "", ""], [3.5, 4.25, 5, np.nan, np.nan], "mg/dl"),
+        (["50%", "61 %", "72%", "80%", "NA"], [50, 61, 72, 80, np.nan], "%"),
+    ],
+)
+def test_a_unit_in_a_cell_belongs_to_its_number(cells, values, unit, read):
+    table = pd.DataFrame({"sample": IDS[:5], "x (1)": cells, "n": range(5)})
+    inside = read(beside(logs(ENSEMBL, IDS[:5]).T, **table.iloc[:, :2]))
+    for adata in inside, read(logs(samples=IDS[:5]), table):
+        np.testing.assert_allclose(adata.obs["x (1)"], values)
+        assert set(adata.obs["x (1)_unit"].dropna()) == {unit}
+
+
+def test_cells_whose_units_do_not_convert_are_named(read):
+    with pytest.warns(UserWarning, match="'weight' .* different units .'kg', 'lb'"):
+        read(logs(), described(weight=[f"{60 + i} {'lbs' if i % 2 else 'kg'}" for i in range(18)]))
+
+
+@pytest.mark.parametrize("cells", [["0h", "6h", "2d"] * 6, [f"{40 + i}M" for i in range(18)]])
+def test_groups_and_codes_keep_their_letters(cells, read):
+    assert read(logs(), described(x=cells)).obs.to_dict("list") == {"x": cells}
 
 
 def test_points_beside_decimal_commas_mark_thousands(read):
@@ -293,6 +323,19 @@ def test_id_column_chooses_the_keys_of_a_long_table(read):
     assert list(adata.obs_names) == ["caseA", "caseB", "controlA", "controlB"]
 
 
+@pytest.mark.parametrize("orientation", ["probes_in_rows", "samples_in_rows"])
+def test_a_long_table_has_no_orientation(orientation, read):
+    with pytest.raises(so.InputError, match=r"long form.*Unset orientation"):
+        read(plates()[:100], orientation=orientation)
+
+
+def test_orientation_keeps_a_table_with_two_factors_wide(read):
+    table = beside(logs(SYMBOLS, IDS[:4]), gene=np.repeat(SYMBOLS[:20], 2), exon=["a", "b"] * 20)
+    with pytest.raises(so.InputError, match="long form"):
+        read(table)
+    assert read(table, orientation="probes_in_rows").shape == (4, 40)
+
+
 def test_sample_columns_are_moved_or_refused(read):
     table = beside(logs().T, sample=IDS, kps=80.5)
     adata = read(table, sample_columns=["KPS", SYMBOLS[9]])
@@ -342,6 +385,30 @@ def test_clinical_variables_go_to_the_samples(scale, genes, place, read):
     adata = read(table.T.rename_axis("gene") if place == "above" else table, response="survival")
     assert list(adata.var_names) == GENES[genes]
     np.testing.assert_allclose(adata.obs[list(own)], own)
+
+
+@pytest.mark.parametrize("scale", ["logs", "ratios", "tpm", "counts"])
+def test_clinical_variables_in_capitals_never_pass_silently(scale, read):
+    table, own = expression(scale, GENES["symbols"]), patients()
+    amid = {"AGE": own["age"], "BMI": own["survival"] + 20, "DFS_MONTHS": own["timerecurrence"]}
+    first = pd.DataFrame({"ER": own["chemo"], "T": own["diam"] % 3 + 1}, table.index)
+    with warnings.catch_warnings(action="ignore"):
+        adata = read(first.join(table.assign(**amid, HER2=own["eventdeath"]).sort_index(axis=1)))
+    named = " ".join(so.get.guesses(adata).query("doubtful")["choice"])
+    assert all(name in adata.obs or repr(name) in named for name in (*amid, *first, "HER2"))
+    assert not any(name in adata.obs or repr(name) in named for name in table)
+
+
+def test_the_genes_of_the_fly_are_no_clinical_variables(read):
+    genes = [name.lower() if i % 2 else name.title() for i, name in enumerate(GENES["symbols"])]
+    genes[150:160] = "rin Pmi pr dpp wg hh Act Adh Myc Ras".split()
+    assert list(read(expression("counts", genes)).var_names) == genes
+
+
+def test_unassigned_reads_are_no_genes_in_any_format(save):
+    names = [*SYMBOLS[:38], "N_unmapped", "__no_feature"]
+    table = beside(counts(names), Name=names, Description="na").to_csv(sep="\t", index=False)
+    assert list(so.read(save(f"#1.2\n40\t18\n{table}")).var_names) == SYMBOLS[:38]
 
 
 @pytest.mark.parametrize("scale", ["logs", "tpm", "counts"])
