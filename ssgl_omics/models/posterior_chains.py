@@ -24,7 +24,7 @@ MOST_SWEEPS = 40_000
 # A group is named above the first probability, and is a credible set by itself above the second.
 _THRESHOLDS = np.array([[0.5], [0.9]])
 # These are the Monte Carlo standard errors that suffice at a threshold, and far from one.
-_FINE_ERROR, _ROUGH_ERROR = 0.012, 0.03
+_FINE_ERROR, _ROUGH_ERROR = 0.02, 0.025
 _MATURE = 1024  # Shorter chains may agree only because none has met a rare mode yet.
 _ROUND = 256  # Each chain makes at least this many sweeps between two checks of that error.
 _WARM_UP = (16, 16, 32)

@@ -53,6 +53,9 @@ LEAST_EXCLUDED = 4.0  # The floor of the inclusion prior's b, so that a lone gen
 # The prior expects at most one acting group for so many samples, or else a few. The wide slab would
 # otherwise let dozens fit the noise together, and a chain that finds such a set stays there.
 _SAMPLES_PER_GROUP, _FEW_GROUPS = 16, 4
+# For a measured response it expects at most so many weak groups. Hundreds predict no better than
+# the background does, and fit the noise so closely that the chains cannot exchange genes.
+_WEAK_GROUPS = 25
 # This is the density of an outlier, in a response of variance 1, times the prior odds of one. It
 # equals that of a residual of about four standard deviations.
 _OUTLIER_DENSITY = 1e-4
@@ -193,7 +196,12 @@ def _prior_for(n_groups: int, background: bool, bounds: np.ndarray) -> Hyperpara
     prior = GAUSSIAN_PRIOR if observed else LATENT_PRIOR
     excluded = max(prior.inclusion[1] * n_groups, LEAST_EXCLUDED)
     most = max(bounds.shape[1] / _SAMPLES_PER_GROUP, _FEW_GROUPS) / n_groups if observed else 1.0
-    prior = prior._replace(inclusion=(prior.inclusion[0], excluded), most_included=most)
+    weak, not_weak = prior.weak_inclusion
+    prior = prior._replace(
+        inclusion=(prior.inclusion[0], excluded),
+        most_included=most,
+        weak_inclusion=(weak, max(not_weak, n_groups / _WEAK_GROUPS if observed else 0.0)),
+    )
     if not background:
         none = np.zeros(1)
         prior = prior._replace(

@@ -105,12 +105,9 @@ def _factorize_three(design: RotatedDesign, prior: Hyperparameters, chain: Chain
 
 
 @subkernel
-def _state_weights(design: RotatedDesign, prior: Hyperparameters, chain: Chain, g: int) -> float:
-    """Put the conditional weight of each of group g's states in `chain.evidence`.
-
-    They are scaled to avoid overflow. Return the logarithm of the factor that was taken out.
-    """
-    first, size = design.starts[g], design.starts[g + 1] - design.starts[g]
+def _score(design: RotatedDesign, chain: Chain, g: int, size: int) -> None:
+    """Score the first `size` columns of group g against the residual without that group."""
+    first = design.starts[g]
     correlate(design.x, first, size, chain.weighted, chain.score)
     if chain.states[g] != EXCLUDED:
         at, level = design.gram_starts[g], int(chain.scalars[LEVEL])
@@ -120,6 +117,16 @@ def _state_weights(design: RotatedDesign, prior: Hyperparameters, chain: Chain, 
                 chain.score[k] += design.grams[level, at + k] * chain.coef[first + j]
             chain.score[j] += design.grams[level, at + j] * chain.coef[first + j]
             at += j + 1
+
+
+@subkernel
+def _state_weights(design: RotatedDesign, prior: Hyperparameters, chain: Chain, g: int) -> float:
+    """Put the conditional weight of each of group g's states in `chain.evidence`.
+
+    They are scaled to avoid overflow. Return the logarithm of the factor that was taken out.
+    """
+    size = design.starts[g + 1] - design.starts[g]
+    _score(design, chain, g, size)
     if size == 3 and design.has_nonlinear[g]:
         _factorize_three(design, prior, chain, g)
     else:
@@ -155,12 +162,12 @@ def variance_of(prior: Hyperparameters, chain: Chain, state: int) -> float:
 
 
 @subkernel
-def _draw_coefficients(
+def draw_coefficients(
     design: RotatedDesign, prior: Hyperparameters, chain: Chain, g: int, state: int
 ) -> None:
     """Put group g into `state`, draw its coefficients, and update the residual.
 
-    Unless the state is EXCLUDED, `_state_weights` must just have been called for this group.
+    Unless the state is EXCLUDED, the group must just have been scored.
     """
     if state == EXCLUDED and chain.states[g] == EXCLUDED:
         return
@@ -183,20 +190,18 @@ def _draw_coefficients(
 
 
 @subkernel
-def update_group(
+def draw_state(
     design: RotatedDesign,
     prior: Hyperparameters,
     chain: Chain,
     sums: RunningSums,
     g: int,
     lowest: int,
-) -> None:
-    """Draw group g's coefficients and its state, among the states from `lowest` on.
+) -> int:
+    """Draw a state for group g, among those from `lowest` on.
 
     If that allows all states, add the group's conditional probabilities to `sums`.
     """
-    if design.starts[g + 1] == design.starts[g]:
-        return
     _state_weights(design, prior, chain, g)
     weights, linear, nonlinear = chain.evidence, 0.0, 0.0
     for state in range(LINEAR, weights.size, 2):
@@ -206,7 +211,24 @@ def update_group(
         sums.visits[g] += 1
         sums.included[g] += (linear + nonlinear) / total
         sums.nonlinear[g] += nonlinear / total
-    _draw_coefficients(design, prior, chain, g, draw_categorical(weights, lowest, weights.size))
+    return draw_categorical(weights, lowest, weights.size)
+
+
+@subkernel
+def flip_weak(
+    design: RotatedDesign, prior: Hyperparameters, chain: Chain, g: int, odds: float
+) -> int:
+    """Propose that a weak group be excluded, or an excluded one weak. Return the state that wins.
+
+    `odds` are the prior odds of a weak group, over the odds of proposing one.
+    """
+    width = _n_nonzero(design, g, WEAK)
+    _score(design, chain, g, width)
+    _factorize(design, chain, g, prior.weak_variance, width, WEAK)
+    odds *= np.exp(chain.evidence[WEAK + 1]) / np.sqrt(chain.determinant[WEAK + 1])
+    lot = np.random.random()
+    is_weak = lot < odds if chain.states[g] == EXCLUDED else lot * odds >= 1
+    return WEAK if is_weak else EXCLUDED
 
 
 @subkernel
@@ -223,7 +245,7 @@ def swap_group(
         found |= chain.states[g] >= LINEAR
     if not found:
         return
-    _draw_coefficients(
+    draw_coefficients(
         design, prior, chain, among[draw_categorical(choices, 0, among.size)], EXCLUDED
     )
     top = -np.inf
@@ -237,6 +259,6 @@ def swap_group(
         choices[at] = np.exp(choices[at] - top)
     g = among[draw_categorical(choices, 0, among.size)]
     _state_weights(design, prior, chain, g)
-    _draw_coefficients(
+    draw_coefficients(
         design, prior, chain, g, draw_categorical(chain.evidence, LINEAR, chain.evidence.size)
     )

@@ -18,7 +18,14 @@ from ssgl_omics.sampler.chain import (
     RunningSums,
 )
 from ssgl_omics.sampler.design import RotatedDesign
-from ssgl_omics.sampler.groups import draw_categorical, swap_group, update_group, variance_of
+from ssgl_omics.sampler.groups import (
+    draw_categorical,
+    draw_coefficients,
+    draw_state,
+    flip_weak,
+    swap_group,
+    variance_of,
+)
 from ssgl_omics.sampler.latent import draw_latent
 from ssgl_omics.solver import kernel, subkernel
 from ssgl_omics.solver.vectors import dot
@@ -149,6 +156,44 @@ def _record(
     sums.totals[BACKGROUND_SHARE] += background / (genes + background + noise)
 
 
+@subkernel
+def _update_groups(
+    design: RotatedDesign,
+    prior: Hyperparameters,
+    chain: Chain,
+    sums: RunningSums,
+    order: np.ndarray,
+    n_likely: int,
+    stride: int,
+) -> None:
+    """Give the groups whose turn it is a full update, and the others a cheaper one.
+
+    Between its turns, an included group stays included, but its coefficients move. The weak groups
+    are replaced in every sweep, since their number would otherwise drift for thousands of sweeps.
+    Each is proposed for exclusion, and about as many excluded ones are proposed to become weak.
+    """
+    odds = chain.state_prior[0, WEAK] / max(chain.state_prior[0, EXCLUDED], 1e-300)
+    chance = min(odds, 0.5)
+    # Waiting for an exponential clock gives each excluded group that chance, with few draws.
+    hazard, wait = -np.log1p(-chance), np.random.exponential()
+    next_turn = n_likely + int(sums.totals[SWEEPS]) % stride
+    for at, g in enumerate(order):
+        state, in_turn = chain.states[g], at < n_likely or at == next_turn
+        next_turn += stride * (at == next_turn)
+        if state == EXCLUDED and not in_turn:
+            wait -= hazard
+            if wait >= 0:
+                continue
+            wait = np.random.exponential()
+        if design.starts[g + 1] == design.starts[g]:
+            continue
+        if in_turn or state >= LINEAR:
+            state = draw_state(design, prior, chain, sums, g, EXCLUDED if in_turn else LINEAR)
+        else:
+            state = flip_weak(design, prior, chain, g, odds / chance)
+        draw_coefficients(design, prior, chain, g, state)
+
+
 @kernel
 def sweep(
     design: RotatedDesign,
@@ -176,12 +221,7 @@ def sweep(
         _draw_shares(design, prior, chain)
         _draw_variances(design, prior, chain)
         swap_group(design, prior, chain, order[: order.size if turn == 0 else n_likely])
-        for at, g in enumerate(order):
-            in_turn = at < n_likely or at % stride == turn
-            # Between its turns, a group that is in the model moves among the states that keep it
-            # there. Its coefficients would otherwise hold tau2 and the other groups in place.
-            if in_turn or chain.states[g] != EXCLUDED:
-                update_group(design, prior, chain, sums, g, EXCLUDED if in_turn else WEAK)
+        _update_groups(design, prior, chain, sums, order, n_likely, stride)
         _record(design, prior, chain, sums, draws)
         draw_latent(design, bounds, chain, sums)
     return count

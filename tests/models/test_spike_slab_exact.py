@@ -8,7 +8,7 @@ from scipy import stats
 from scipy.special import betainc, betaln, gammaln, logsumexp
 
 import ssgl_omics as so
-from ssgl_omics.models import posterior_model
+from ssgl_omics.models import posterior_chains, posterior_model
 from ssgl_omics.models.posterior_model import (
     GAUSSIAN_PRIOR,
     LATENT_PRIOR,
@@ -83,8 +83,16 @@ def enumerated(X, y, covariates, prior, most):
     return np.split(mean, [X.shape[1], 2 * X.shape[1]])
 
 
-@pytest.mark.parametrize(("n", "n_covariates"), [(24, 0), (24, 2), (7, 0)])
-def test_against_every_model_enumerated(n, n_covariates, monkeypatch):
+@pytest.mark.parametrize(
+    ("n", "n_covariates", "n_likely"), [(24, 0, 4), (24, 2, 4), (24, 2, 0), (7, 0, 4)]
+)
+def test_against_every_model_enumerated(n, n_covariates, n_likely, monkeypatch):
+    # Genes that are not likely get a full update only in their turn, as most of a large study do.
+    run = posterior_chains._Runner.run
+    monkeypatch.setattr(posterior_chains, "_STRIDE", 3)
+    monkeypatch.setattr(
+        posterior_chains._Runner, "run", lambda own, order, _, k: run(own, order, n_likely, k)
+    )
     # Among four genes, weak ones would otherwise be too rare and too weak to tell.
     prior = (
         GAUSSIAN_PRIOR._replace(weak_inclusion=(1.0, 2.0), weak_variance=0.2)
