@@ -3,11 +3,20 @@
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+import numpy as np
+
 from ssgl_omics.analysis.fitting import Parts, add_fit
 from ssgl_omics.findings import Findings
-from ssgl_omics.inference.comparison import comparison_table, nested_cross_validation, size_table
+from ssgl_omics.inference.comparison import (
+    HeldOut,
+    comparison_table,
+    nested_cross_validation,
+    size_table,
+)
 from ssgl_omics.inference.methods import METHODS, NO_RULE, UNTUNED, Method
 from ssgl_omics.results import Comparison
+
+_COVARIATES, _MEAN = ("covariates", NO_RULE), ("mean", NO_RULE)
 
 
 def fit_missing(parts: Parts, methods: Iterable[Method], n_jobs: int | None) -> None:
@@ -31,6 +40,8 @@ def add_comparison(parts: Parts, unwanted: Collection[Method], n_jobs: int | Non
     for (result, study), held_out in zip(
         parts, nested_cross_validation(tasks, methods, n_jobs), strict=True
     ):
+        if task.covariates and task.outcome.separable:
+            held_out.linear[_COVARIATES] = _shrunk_covariates(held_out)
         shown = [key for key in held_out.linear if key[1] in (task.settings.rule, UNTUNED, NO_RULE)]
         predictions = {key[0]: held_out.prediction(key) for key in shown}
         choices = {(name, r): c for name, fit in result.fits.items() for r, c in fit.rules.items()}
@@ -42,3 +53,14 @@ def add_comparison(parts: Parts, unwanted: Collection[Method], n_jobs: int | Non
         for method in METHODS:
             own = study.for_all_samples(predictions[method.name]) if method in methods else None
             result.obs[method.column("held_out")] = own
+
+
+def _shrunk_covariates(held_out: HeldOut) -> np.ndarray:
+    """Return the covariates' predictions, shrunk toward the mean by the factor of lowest error.
+
+    For classes and survival, the posterior calibrates its whole score. Against covariates that
+    overfit, that alone is a clear gain, which would be credited to the genes.
+    """
+    own, mean = held_out.linear[_COVARIATES], held_out.linear[_MEAN]
+    shrunk = own + np.outer(np.arange(10) / 10, mean - own)
+    return shrunk[held_out.outcome.losses(shrunk).sum(axis=1).argmin()]

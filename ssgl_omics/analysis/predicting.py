@@ -12,7 +12,7 @@ from ssgl_omics.inference.methods import Gives, Method
 from ssgl_omics.io.annotations.genes import gene_names
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.models import new_samples
-from ssgl_omics.pp.history import Record, transform_of, transforms
+from ssgl_omics.pp.history import transform_of
 from ssgl_omics.pp.scale import has_other_sizes, normalized_like
 from ssgl_omics.pp.survey import Survey, some_of
 from ssgl_omics.study.alignment import BY_GENE, MISSING, Aligned, align, donor_means
@@ -37,7 +37,7 @@ def predict_columns(
         reference.probes_of(fit),
         reference.moments,
     )
-    adata = on_training_scale(adata, reference, layer, findings)
+    adata = normalized_like(adata, layer, reference.adata, reference.transform, findings)
     _check_transform(adata, reference, layer, findings)
     known = known.iloc[some_of(len(known), new_samples.MOST_COMPARED)]
     wanted = list(dict.fromkeys([*probes, *known.index]))
@@ -67,24 +67,10 @@ def predict_columns(
     return columns
 
 
-def on_training_scale(
-    adata: AnnData, reference: Reference, layer: str | None, findings: Findings
-) -> AnnData:
-    """Return `adata`, or a stand-in if its counts were not normalized as in training."""
-    return normalized_like(adata, layer, reference.adata, _training_transform(reference), findings)
-
-
-def _training_transform(reference: Reference) -> Record:
-    if (trained := reference.result.data.transform) is not None:
-        return trained
-    # Format 1 has only the AnnData's record.
-    return transforms(reference.adata).get(reference.result.settings.layer or "", {})
-
-
 def _check_transform(
     adata: AnnData, reference: Reference, layer: str | None, findings: Findings
 ) -> None:
-    trained = _training_transform(reference)
+    trained = reference.transform
     if (formula := trained.get("formula", "none")) == "none":
         return
     own = transform_of(adata, layer, Survey(values_of(adata, layer)))

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 from anndata import AnnData
 
-from ssgl_omics.analysis.predicting import on_training_scale
 from ssgl_omics.analysis.scoring import Scored, auc_table, calibration_table, score_table
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.families import Outcome, level_name
@@ -17,6 +16,7 @@ from ssgl_omics.inference.methods import PANEL, Gives
 from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
 from ssgl_omics.io.annotations.genes import gene_names
 from ssgl_omics.models.new_samples import check_follow_up, check_scale
+from ssgl_omics.pp.scale import normalized_like
 from ssgl_omics.results import Result, Validation
 from ssgl_omics.study.alignment import MISSING
 from ssgl_omics.study.cohort import Cohort, Naming, read_cohort
@@ -40,8 +40,8 @@ def add_validation(
     layer = naming.layer or (
         result.settings.layer if result.settings.layer in adata.layers else None
     )
-    adata = on_training_scale(adata, reference, layer, findings)
-    cohort = read_cohort(adata, reference, naming, findings)
+    adata = normalized_like(adata, layer, reference.adata, reference.transform, findings)
+    cohort = read_cohort(adata, reference, replace(naming, layer=layer), findings)
     known = [name.casefold() for name in classes or []]
     if known and len(others := cohort.labels[~cohort.labels.str.casefold().isin(known)]):
         findings.add("unknown_classes", labels=others.unique(), n=len(others), several=True)
@@ -71,7 +71,7 @@ def add_validation(
     of_baselines = {name: Scored(name, one, cohort, rescale) for name, one in baselines.items()}
     scores = score_table(rows | of_baselines, baselines, lost)
     outcome, ranking = cohort.outcome, cohort.outcome.words.ranking
-    if ranking and (scores[f"{ranking.lower()}_upper"] < 0.45).any():
+    if ranking and scores.set_index("method").loc[featured, f"{ranking.lower()}_upper"] < 0.45:
         findings.add("below_chance", ranking=ranking)
     samples = {"sample": list(values.index), "observed": outcome.observed}
     samples |= {"event": outcome.y} if outcome.timed else {}
@@ -82,6 +82,7 @@ def add_validation(
     result.validation = stored = Validation(
         scores, pd.DataFrame(samples), features, featured, rescale, cohort.shared, left_out
     )
+    stored.units = cohort.donors if cohort.has_donors else None
     stored.adjusted_for = list(cohort.aligned.covariates.loc[:, lambda own: own.nunique() > 1])
     if outcome.timed:
         stored.auc = auc_table(rows | of_baselines, times)
@@ -156,8 +157,12 @@ def _match_models(
 
 
 def _featured(result: Result, methods: list[str]) -> str:
-    """Choose without the second cohort, in which the best of several would be flattered."""
+    """Choose without the second cohort, in which the best of several would be flattered.
+
+    A method counts by its first row, since only the model of that tuning rule is stored.
+    """
     favoured = [method.name for method in result.giving(Gives.BACKGROUND)]
     if result.comparison:
-        favoured = list(result.comparison.table.sort_values("cv_error", kind="stable")["method"])
+        table = result.comparison.table.drop_duplicates("method")
+        favoured = list(table.sort_values("cv_error", kind="stable")["method"])
     return next(name for name in [*favoured, *methods] if name in methods)

@@ -7,6 +7,7 @@ from scipy.linalg import orth
 from ssgl_omics.errors import InputError
 from ssgl_omics.hooks import Expression
 from ssgl_omics.inference.task import Task
+from ssgl_omics.study.confounding import adjustments
 
 _LEFT = 1e-6  # With less of its standard deviation left, the covariates explain a column wholly.
 _FEWEST_DF = 3
@@ -41,7 +42,5 @@ def _covariate_basis(task: Task) -> np.ndarray:
 
     The offset enters on the response's scale too, since counts are proportional to their exposure.
     """
-    offset, table = task.outcome.offset, task.X[task.unpenalized]
-    covariates = [pd.get_dummies(table).to_numpy(dtype=float)] if task.unpenalized else []
-    known = np.column_stack([offset**0, offset, task.outcome.prediction(offset), *covariates])
+    known = np.c_[adjustments(task, task.unpenalized), task.outcome.prediction(task.outcome.offset)]
     return orth(known / np.maximum(np.abs(known).max(axis=0), 1e-300))

@@ -7,13 +7,13 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics import results
+from ssgl_omics.design.inputs import UNSEEN
 from ssgl_omics.inference.methods import PANEL
-from ssgl_omics.pp.history import transforms
 from ssgl_omics.results.classes import by_class
 from ssgl_omics.verdict.vocabulary import Vocabulary
 from ssgl_omics.verdict.wording import say
 
-_ANY_OFFSET = (-1000.0, 1000.0)
+_ANY_OFFSET, _OTHER = (-1000.0, 1000.0), "(other)"
 
 
 @by_class
@@ -23,6 +23,7 @@ def formula(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
     The score is the `contribution` of the row ``intercept`` plus, for each other `term`,
     ``numpy.interp(x, value, contribution)`` over its rows. A line has two rows and a curve at most
     five. A category has a row for each level, and adds the contribution of the sample's level.
+    The row ``(other)`` serves a level that training lacked, such as a new batch.
 
     The score is the predicted response, the log odds of the positive class, the log of the mean
     count, or the log relative hazard. Of three classes or more, each `class` has a score, and the
@@ -42,10 +43,13 @@ def formula(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
         `gene`, `value`, `contribution` and `unit`, which is that of the value or, for the
         intercept, of the score. The genes stand in the order in which they were chosen.
 
+        The intercept's row also has the `risk_cut`: the training samples' median score, above which
+        risk is higher. For survival, it has the `baseline_survival_{time}` at a few times. Raise
+        that to the power ``exp(score)`` to get the sample's chance of no event by then.
+
         Its ``attrs`` have the genes' `unit`, the `preparation` that leads to it, the meaning of the
-        `score`, and the `risk_cut`: the training samples' median score, above which risk is higher.
-        For survival, `baseline_survival` maps a few times to the survival at a score of 0. Raise
-        that to the power ``exp(score)``. Of three classes or more, ``attrs`` has all this by class.
+        `score`, the `risk_cut`, and any `baseline_survival` by time. Of three classes or more,
+        ``attrs`` has all this by class.
 
     Examples
     --------
@@ -67,16 +71,22 @@ def formula(adata: AnnData, *, key: str = "ssgl") -> pd.DataFrame:
     covariates, at_means = model.parts[0], model.means[:, None]
     for name, probe in zip(result.data.covariates, result.data.covariate_probes, strict=True):
         at, levels = model.inputs.index(name), model.levels.get(name)
-        codes = np.arange(len(levels)) if levels else np.asarray(model.ranges)[at]
+        codes = (
+            np.append(np.arange(len(levels)), UNSEEN) if levels else np.asarray(model.ranges)[at]
+        )
         values = at_means.repeat(len(codes), axis=1)
         values[at] = codes
         effects = covariates.effects(values)[0] - covariates.effects(at_means)[0]
         unit = facts["unit"] if probe else say("formula.as_trained")
-        rows += [(name, "", *one, unit) for one in zip(levels or codes, effects, strict=True)]
+        shown = [*levels, _OTHER] if levels else codes
+        rows += [(name, "", *one, unit) for one in zip(shown, effects, strict=True)]
     rows += [
         (offset, "", value, value, say("formula.offset_unit")) for value in _ANY_OFFSET if offset
     ]
     table = pd.DataFrame(rows, columns=["term", "gene", "value", "contribution", "unit"])
+    table.loc[0, "risk_cut"] = facts["risk_cut"]
+    for time, share in facts.get("baseline_survival", {}).items():
+        table.loc[0, f"baseline_survival_{time:.12g}"] = share
     table.attrs.update(facts)
     return table
 
@@ -85,12 +95,10 @@ def _facts(adata: AnnData, result: results.Result) -> dict[Any, Any]:
     """Return what one must know, besides the table, to use the formula."""
     from ssgl_omics.study.reference import Reference  # It loads scikit-learn.
 
-    if (transform := result.data.transform) is None:  # Format 1 has only the AnnData's record.
-        transform = transforms(adata).get(result.settings.layer or "", {})
-    reference = Reference(adata, result)
+    reference, data = Reference(adata, result), result.data
     facts: dict[Any, Any] = {
-        "unit": say("formula.unit", transform),
-        "preparation": say("formula.preparation", transform),
+        "unit": say("formula.unit", reference.transform),
+        "preparation": say("formula.preparation", reference.transform, data, result.settings),
         "score": say("formula.score", Vocabulary.of(result)),
         "risk_cut": reference.cut(PANEL.name),
     }

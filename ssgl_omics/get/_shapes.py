@@ -5,9 +5,9 @@ import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics import results
-from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.inference.methods import LEAD, POSTERIOR
-from ssgl_omics.results import MethodFit, Result
+from ssgl_omics.results import MethodFit
+from ssgl_omics.verdict.vocabulary import pick
 
 
 def curve(
@@ -45,7 +45,7 @@ def curve(
     """
     result = results.load(adata, key)
     fit = result.fit(method)
-    probe = _with_a_curve(result, method, probe)
+    probe = pick(result.drawn(method), [probe], "probe")[0]
     grid = np.linspace(fit.values_of(probe).min(), fit.values_of(probe).max(), points)
     table = pd.DataFrame({"x": grid, "effect": _effect(fit, probe, grid)})
     source = {LEAD.name: result.inference, POSTERIOR.name: result.posterior}.get(method)
@@ -92,7 +92,7 @@ def surface(
     (100, 3)
     """
     fit = results.load(adata, key).fit(method)
-    pair, predictor = _label(fit.selected, pair, "pair"), fit.model
+    pair, predictor = pick(fit.selected, [pair], "pair")[0], fit.model
     columns = predictor.group(pair).terms.columns[0]
     probes = [predictor.inputs[at] for at in columns]
     values = np.column_stack([fit.values_of(probe) for probe in probes])
@@ -139,7 +139,7 @@ def partial_residuals(
     """
     result = results.load(adata, key)
     fit = result.fit(method)
-    probe = _with_a_curve(result, method, probe)
+    probe = pick(result.drawn(method), [probe], "probe")[0]
     x, sharing = fit.values_of(probe), [probe]
     if method == POSTERIOR.name:
         sets = result.sampled.credible_sets.query("kind == 'probe'")
@@ -147,20 +147,6 @@ def partial_residuals(
     effects = (_effect(fit, one, fit.values_of(one)) for one in dict.fromkeys(sharing))
     partial = sum(effects) + fit.residuals
     return pd.DataFrame({"x": x, "partial_residual": partial}, index=result.data.samples)
-
-
-def _label(groups: pd.DataFrame, name: str, kind: str) -> str:
-    """The id of a selected group, named by id or by gene (its strongest probe)."""
-    table = groups[groups["kind"] == kind]
-    matches = [*table["probe"][table["probe"] == name], *table["probe"][table["gene"] == name]]
-    if not matches:
-        known = [*table["probe"], *table["gene"]]
-        raise InputError(f"{name!r} is not among the selected {kind}s.{did_you_mean(name, known)}")
-    return matches[0]
-
-
-def _with_a_curve(result: Result, method: str, name: str) -> str:
-    return _label(result.drawn(method), name, "probe")
 
 
 def _effect(fit: MethodFit, probe: str, x: np.ndarray) -> np.ndarray:

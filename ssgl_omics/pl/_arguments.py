@@ -1,13 +1,12 @@
 """Checks a plot's arguments against the stored result, and says why there is nothing to draw."""
 
-from collections.abc import Sequence
 from numbers import Integral
 
 import pandas as pd
 from anndata import AnnData
 
 from ssgl_omics import get, results
-from ssgl_omics.errors import InputError, did_you_mean
+from ssgl_omics.errors import InputError
 from ssgl_omics.inference.methods import Gives, method_named
 from ssgl_omics.verdict.deciding import best_row, scored, why_empty
 from ssgl_omics.verdict.vocabulary import Vocabulary
@@ -60,20 +59,3 @@ def nothing_selected(adata: AnnData, method: str, key: str) -> str:
     result = results.load(adata, key)
     why, words = why_empty(result.fit(method)), Vocabulary.of(result, method)
     return say("phrases.nothing_selected", method_named(method), why, words)
-
-
-def pick(selected: pd.DataFrame, names: str | Sequence[str] | None, kind: str) -> list[str]:
-    """Return the ids of the groups that `names` gives by id or by gene. None stands for all."""
-    if names is None:
-        return list(selected["probe"])
-    found: list[str] = []
-    for name in [names] if isinstance(names, str) else names:
-        matches = selected["probe"][selected["probe"] == name].tolist()
-        matches = matches or selected["probe"][selected["gene"] == name].tolist()
-        if not matches:
-            hint = did_you_mean(name, [*selected["probe"], *selected["gene"]])
-            raise InputError(f"{name!r} is not among the selected {kind}s.{hint}")
-        found += matches
-    if not found:
-        raise InputError(f"{kind}s is empty. Name a selected {kind}, or pass None for all of them.")
-    return list(dict.fromkeys(found))

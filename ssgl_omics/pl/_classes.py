@@ -11,6 +11,7 @@ from matplotlib.colors import LinearSegmentedColormap
 
 from ssgl_omics import get, results
 from ssgl_omics.inference.methods import method_named
+from ssgl_omics.inference.validation import wilson
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     check_family,
@@ -33,7 +34,6 @@ from ssgl_omics.results.classes import HeldOutClasses
 from ssgl_omics.verdict.deciding import best_row
 from ssgl_omics.verdict.vocabulary import Vocabulary
 
-_Z = 1.959964  # A normal variable lies within so many standard deviations 95% of the time.
 _SAMPLES_PER_BIN, _MOST_BINS = 20, 10
 
 
@@ -84,10 +84,12 @@ def roc(
 def draw_roc(
     words: Vocabulary, table: pd.DataFrame, title: str, names: dict[str, str], *notes: str
 ) -> None:
+    from sklearn.metrics import roc_curve  # It is slow to import.
+
     axes = unit_square(title)
     entries: list[tuple[Any, str]] = []
     for method in table.columns.intersection(list(names)).drop("mean", errors="ignore"):
-        false, true = _roc_points(table["observed"].to_numpy(), table[method].to_numpy())
+        false, true = roc_curve(table["observed"], table[method], drop_intermediate=False)[:2]
         area = np.diff(false) @ (true[1:] + true[:-1]) / 2
         (line,) = axes.plot(false, true, color=colour_of(method), lw=1.3, zorder=3)
         if not entries:  # The first is wider and behind, so that equal curves both show.
@@ -159,7 +161,9 @@ def draw_calibration(
         inner_edges = np.quantile(table[method], np.linspace(0, 1, n_bins + 1)[1:-1])
         bins = table.groupby(np.searchsorted(inner_edges, table[method]))
         predicted, share, colour = bins[method].mean(), bins["observed"].mean(), colour_of(method)
-        axes.vlines(predicted, *_wilson(share, bins.size()), color=colour, lw=0.9, alpha=0.6)
+        axes.vlines(
+            predicted, *np.vectorize(wilson)(share, bins.size()), color=colour, lw=0.9, alpha=0.6
+        )
         (line,) = axes.plot(predicted, share, marker=marker, color=colour, lw=1.2, ms=size)
         entries.append((line, names[method]))
     positive = shorten(words.classes[1], 16)
@@ -179,20 +183,6 @@ def unit_square(title: str) -> Axes:
     axes.plot([0, 1], [0, 1], color=FAINT, ls="--", lw=0.9, zorder=0)
     axes.set(xlim=(-0.03, 1.03), ylim=(-0.03, 1.03))
     return axes
-
-
-def _roc_points(positive: np.ndarray, score: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return the false and true positive rates. Samples of equal score make one step."""
-    rank = np.unique(-score, return_inverse=True)[1]
-    false, true = (np.append(0, np.bincount(rank, of).cumsum()) for of in (1 - positive, positive))
-    return false / false[-1], true / true[-1]
-
-
-def _wilson(share: pd.Series, n: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Return the limits of Wilson's 95% interval for a share of `n` samples."""
-    centre = share + _Z**2 / (2 * n)
-    reach = _Z * np.sqrt(share * (1 - share) / n + _Z**2 / (4 * n**2))
-    return (centre - reach) / (1 + _Z**2 / n), (centre + reach) / (1 + _Z**2 / n)
 
 
 @styled

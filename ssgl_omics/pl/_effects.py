@@ -15,7 +15,6 @@ from ssgl_omics.inference.methods import SUPPORTING, Gives, method_named
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     nothing_selected,
-    pick,
     vocabulary,
 )
 from ssgl_omics.pl._output import Where, drawing
@@ -31,7 +30,7 @@ from ssgl_omics.pl._style import (
     styled,
     titled,
 )
-from ssgl_omics.verdict.vocabulary import probe_labels
+from ssgl_omics.verdict.vocabulary import pick, probe_labels
 from ssgl_omics.verdict.wording import chance, say
 
 _DEBIASED: dict[str, Any] = {"color": "#8A5A00", "linewidth": 1.1, "linestyle": "--"}

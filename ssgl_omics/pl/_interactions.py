@@ -13,7 +13,6 @@ from ssgl_omics.io.annotations.genes import gene_names
 from ssgl_omics.io.tables.files import File
 from ssgl_omics.pl._arguments import (
     nothing_selected,
-    pick,
     vocabulary,
 )
 from ssgl_omics.pl._output import Where
@@ -33,7 +32,7 @@ from ssgl_omics.pl._style import (
     titled,
 )
 from ssgl_omics.support.words import number
-from ssgl_omics.verdict.vocabulary import probe_labels
+from ssgl_omics.verdict.vocabulary import pick, probe_labels
 from ssgl_omics.verdict.wording import say
 
 _POINTS = 48

@@ -1,6 +1,5 @@
 """The tables and facts of one model that the sections show. Conclusions come from the verdict."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -13,8 +12,8 @@ from ssgl_omics.errors import PluginError
 from ssgl_omics.findings import Finding
 from ssgl_omics.inference.methods import Gives, Method
 from ssgl_omics.pp.checking import AXES, flagged_samples
-from ssgl_omics.pp.history import transforms
 from ssgl_omics.report.shapes import shape_of
+from ssgl_omics.study.reference import Reference
 from ssgl_omics.verdict import deciding
 from ssgl_omics.verdict.record import TermVerdict, Verdict
 from ssgl_omics.verdict.vocabulary import Vocabulary
@@ -34,6 +33,8 @@ class Analysis:
         The method that has a core, which most sections show, and its fit.
     featured, supporting
         The rows of its `get.selected` that the page shows at once, and those that it folds away.
+    transform, filter
+        The records of those steps before the fit.
     workflow
         What the workflow stored about its run, if it made the result.
     """
@@ -44,6 +45,8 @@ class Analysis:
         self.method = self.result.giving(Gives.CORE)[0]
         self.fit = self.result.fit(self.method.name)
         self.inference = self.result.inference or results.Inference()
+        self.transform = Reference(adata, self.result).transform
+        self.filter = deciding.filter_used(adata, self.result)
         self.workflow = adata.uns.get("ssgl_workflow", {})
         self.selected = get.selected(adata, method=self.method.name, key=key)
         is_featured = self.selected["probe"].isin(deciding.featured(self.fit)["probe"])
@@ -127,14 +130,3 @@ class Analysis:
             and one.step != "filter"
             and one.text != self.transform.get("note")  # Earlier workflows stored it twice.
         ]
-
-    @cached_property
-    def transform(self) -> Mapping[str, Any]:
-        """The record of the transform. Format 1 kept none with the fit."""
-        if self.result.data.transform is not None:
-            return self.result.data.transform
-        return transforms(self.adata).get(self.result.settings.layer or "", {})
-
-    @property
-    def filter(self) -> Mapping[str, Any]:
-        return deciding.filter_used(self.adata, self.result)

@@ -22,7 +22,6 @@ from ssgl_omics.results.store import (
     load,
     load_classes,
     load_enrichment,
-    store,
     store_all,
     store_enrichment,
 )
@@ -47,7 +46,6 @@ __all__ = [
     "load",
     "load_classes",
     "load_enrichment",
-    "store",
     "store_all",
     "store_enrichment",
 ]

@@ -97,9 +97,7 @@ class HeldOutClasses:
             fits = [result.fits[method] for result in self.results if method in result.fits]
             row = {"class": None, "method": method, "rule": rules[method]}
             row["n_selected"] = len({probe for fit in fits for probe in fit.selected["probe"]})
-            right = 1.0 * (self.probabilities[method].argmax(axis=1) == self.observed)
-            clustered, plain = (mean_and_se(right, units)[1] for units in (self.units, None))
-            row |= _accuracy(self.counts(method), max(clustered / (plain or 1), 1) ** 2)
+            row |= _accuracy(self.observed, self.probabilities[method], self.units)
             row["cv_error"], row["cv_se"] = mean_and_se(loss, self.units)
             for baseline in (name for name in ("mean", "covariates") if fits and name in losses):
                 name = f"difference_from_{baseline}"
@@ -117,12 +115,13 @@ def validated_accuracy(parts: list[Result]) -> list[dict[str, Any]]:
         return []
     observed = np.column_stack([own["observed"] for own in apart])
     known, rows = observed.sum(axis=1) == 1, []  # it may have classes that training lacked
+    units = None if (own := parts[0].validated.units) is None else pd.factorize(own[known])[0]
     for row in parts[0].validated.scores.to_dict("records"):
         method, named = row["method"], {name: row[name] for name in ("method", "rescaled")}
         if known.any() and all(method in own for own in apart):
             chances = np.column_stack([own[method] for own in apart])
-            counts = _counts(observed[known].argmax(axis=1), chances[known])
-            rows.append({"class": None, **named, **_accuracy(counts)})
+            accuracy = _accuracy(observed[known].argmax(axis=1), chances[known], units)
+            rows.append({"class": None, **named, **accuracy})
     return rows
 
 
@@ -152,9 +151,13 @@ def _check_alike(classes: Classes, results: list[Result], key: str) -> None:
             )
 
 
-def _accuracy(counts: np.ndarray, design_effect: float = 1) -> dict[str, float]:
-    """Return the accuracy with Wilson's 95% interval, which clustering widens."""
-    lower, upper = wilson(share := np.trace(counts) / counts.sum(), counts.sum() / design_effect)
+def _accuracy(
+    observed: np.ndarray, chances: np.ndarray, units: np.ndarray | None
+) -> dict[str, float]:
+    """Return the accuracy with Wilson's 95% interval, which clustering in `units` widens."""
+    counts, right = _counts(observed, chances), 1.0 * (chances.argmax(axis=1) == observed)
+    clustered, plain = (mean_and_se(right, one)[1] for one in (units, None))
+    lower, upper = wilson(share := right.mean(), len(right) / max(clustered / (plain or 1), 1) ** 2)
     return {
         "accuracy": share,
         "accuracy_lower": lower,

@@ -238,7 +238,7 @@ class Validation:
     `featured` is the method that the training cohort favours. `shared` samples seem to be in both.
     `exported` names the row that scores the panel's formula as it stands, if one does, and
     `n_regrouped` samples change their risk group when the panel's genes are rescaled. The ratios
-    are `adjusted_for` those covariates.
+    are `adjusted_for` those covariates. If the cohort has donors, `units` numbers each row's.
     """
 
     table: pd.DataFrame
@@ -253,6 +253,7 @@ class Validation:
     adjusted_for: list[str] = field(default_factory=list)
     auc: pd.DataFrame | None = None
     calibration: pd.DataFrame | None = None
+    units: np.ndarray | None = None
 
     @property
     def scores(self) -> pd.DataFrame:

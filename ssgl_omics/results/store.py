@@ -55,50 +55,48 @@ def findings_of(adata: AnnData, key: str) -> Findings:
 def store_all(
     adata: AnnData, key: str, classes: Classes | None, parts: dict[str, Result], copy: bool = False
 ) -> AnnData | None:
-    """Write an analysis: `parts` has its one result or, by their keys, those of its `classes`."""
-    if classes is None:
-        return store(adata, key, parts[key], copy=copy)
+    """Write an analysis: `parts` has its one result or, by their keys, those of its `classes`.
+
+    With `copy`, they go to a copy of `adata`, which is returned.
+    """
     for own in (key, *parts):
         _check_free(adata, own)
     adata = adata.copy() if copy else adata
     _detach(adata)
-    _remove(adata, key, spared=classes.keys)
-    adata.uns[key] = {"classes": to_plain(classes), "format_version": FORMAT_VERSION, "slots": "[]"}
+    if classes:
+        _remove(adata, key, spared=classes.keys)
+        adata.uns[key] = {
+            "classes": to_plain(classes),
+            "format_version": FORMAT_VERSION,
+            "slots": "[]",
+        }
     for own, result in parts.items():
-        store(adata, own, result)
+        _store(adata, own, result)
     return adata if copy else None
 
 
-def store(adata: AnnData, key: str, result: Result, *, copy: bool = False) -> AnnData | None:
-    """Write ``uns[key]``, and the result's columns as ``f"{key}_{name}"``.
-
-    With `copy`, they go to a copy of `adata`, which is returned.
-    """
-    _check_free(adata, key)
-    adata = adata.copy() if copy else adata
-    _detach(adata)
+def _store(adata: AnnData, key: str, result: Result) -> None:
+    """Write ``uns[key]``, and the result's columns as ``f"{key}_{name}"``."""
     if result.is_new:
         _remove(adata, key)
     earlier = {"slots": "[]", **adata.uns.get(key, {})}
     owned = {(slot, name) for slot, name in json.loads(earlier["slots"])}
-    changes = []
-    for slot, columns in (("var", result.var), ("obs", result.obs)):
-        changes += [(slot, f"{key}_{name}", values) for name, values in columns.items()]
-    for slot, name, values in changes:
+    for slot in ("var", "obs"):
         table = getattr(adata, slot)
-        if values is not None:
-            table[name] = values
-            owned.add((slot, name))
-        elif name in table:
-            del table[name]
-            owned.discard((slot, name))
+        for ending, values in getattr(result, slot).items():
+            name = f"{key}_{ending}"
+            if values is not None:
+                table[name] = values
+                owned.add((slot, name))
+            elif name in table:
+                del table[name]
+                owned.discard((slot, name))
     adata.uns[key] = {
         **{name: part for name, part in earlier.items() if name not in stored_fields(Result)},
         **to_plain(result),
         "format_version": FORMAT_VERSION,
         "slots": json.dumps(sorted(owned)),
     }
-    return adata if copy else None
 
 
 def store_enrichment(adata: AnnData, key: str, enrichment: Enrichment) -> None:

@@ -115,7 +115,8 @@ def donor_means(
         reference.result.settings.fold_by,
         np.arange(adata.n_obs),
     )
-    if not data.n_averaged or len(set(data.donors or [])) < data.n_samples:
+    # If a training donor had samples of two classes, only `by` can say which belong together.
+    if not data.n_averaged or (np.isscalar(by) and len(set(data.donors or [])) < data.n_samples):
         return aligned, rows
     if name not in adata.obs:
         findings.add("new_donors_unknown", name=name, n=data.n_averaged / data.n_samples)

@@ -24,6 +24,7 @@ from ssgl_omics.study.alignment import (
     find_variable,
 )
 from ssgl_omics.study.columns import find_column, with_gaps
+from ssgl_omics.study.donors import sample_groups
 from ssgl_omics.study.missingness import drop_samples
 from ssgl_omics.study.overlap import shared_samples
 from ssgl_omics.study.reference import Reference
@@ -47,11 +48,15 @@ class Naming:
 
 @dataclass(frozen=True)
 class Cohort:
-    """The usable samples of a second cohort. `donors` numbers the independent ones from 0."""
+    """The usable samples of a second cohort. `donors` numbers the independent ones from 0.
+
+    It `has_donors` if some samples share a donor, or were averaged.
+    """
 
     aligned: Aligned
     outcome: Outcome
     donors: np.ndarray
+    has_donors: bool
     shared: list[str]
     labels: pd.Series
 
@@ -63,11 +68,9 @@ class Cohort:
 def read_cohort(adata: AnnData, reference: Reference, naming: Naming, findings: Findings) -> Cohort:
     """Align `adata` to the `reference`, and add to `findings` how the two cohorts differ."""
     result, layer = reference.result, naming.layer
-    if layer is None and result.settings.layer and result.settings.layer in adata.layers:
-        layer = result.settings.layer
     try:
         aligned = align(adata, reference, list(reference.values), layer, naming.without, findings)
-        response = _read_response(adata, result, replace(naming, layer=layer), aligned.matches)
+        response = _read_response(adata, result, naming, aligned.matches)
     except InputError as error:
         raise InputError(f"Cannot validate. {error}") from None
     used = _usable(response, aligned, result, findings)
@@ -80,6 +83,7 @@ def read_cohort(adata: AnnData, reference: Reference, naming: Naming, findings: 
     y = response.values if response.time is None else np.c_[response.time, response.values]
     offset = aligned.offset[used] if result.settings.offset else None
     outcome = result.family.read(y[used], offset, np.arange(2.0) if result.data.classes else None)
+    outcome = outcome.capped(adata.obs_names[used], findings)
     if outcome.words.ranking and np.isnan(outcome.concordance(outcome.y)):
         flaw = outcome.flaw or "no two samples whose order is known"
         raise InputError(f"The second cohort has {flaw}, so nothing can be ranked.")
@@ -98,7 +102,8 @@ def read_cohort(adata: AnnData, reference: Reference, naming: Naming, findings: 
     aligned = _of_samples(aligned, used)
     donors, names = _donors(adata, result.settings.fold_by, used, findings)
     shared = shared_samples(reference, aligned.values, outcome.observed, names, findings)
-    return Cohort(aligned, outcome, donors, shared, response.column.labels[used])
+    has_donors = rows.max() + 1 < len(rows) or donors.max() + 1 < len(donors)
+    return Cohort(aligned, outcome, donors, has_donors, shared, response.column.labels[used])
 
 
 def _usable(response: Response, aligned: Aligned, result: Result, findings: Findings) -> np.ndarray:
@@ -134,16 +139,18 @@ def _of_samples(aligned: Aligned, used: np.ndarray) -> Aligned:
 def _donors(
     adata: AnnData, fold_by: str | None, used: np.ndarray, findings: Findings
 ) -> tuple[np.ndarray, list[str] | None]:
-    """Return each sample's sampling unit, and its donor's name if the cohort has that column."""
-    units = np.arange(used.sum())
-    if not fold_by or fold_by not in adata.obs:
-        return units, None
-    labels = with_gaps(find_column(adata, fold_by, None, "fold_by column"), True).labels[used]
+    """Return each sample's sampling unit, and its donor's name if the cohort has `fold_by`.
+
+    Without that column, any repeated patients are the units.
+    """
+    name, is_given = fold_by if fold_by in adata.obs else "patient", fold_by in adata.obs
+    own = adata.obs[name] if is_given else sample_groups(adata.obs)
+    labels = with_gaps(Column(str(name), own, "", []), True).labels[used]
     names = [label or f"unknown {at}" for at, label in enumerate(labels)]
-    if len(set(names)) >= _FEWEST:
-        units = pd.factorize(np.array(names))[0]
-        findings.add("donors_as_units", name=fold_by)
-    return units, names
+    if (n := len(set(names))) < len(names):
+        findings.add("donors_as_units" if n >= _FEWEST else "too_few_units", name=name, n=n)
+    units = pd.factorize(np.array(names))[0] if n >= _FEWEST else np.arange(len(names))
+    return units, names if is_given else None
 
 
 def _read_response(

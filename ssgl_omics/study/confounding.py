@@ -10,15 +10,18 @@ import pandas as pd
 from anndata import AnnData
 from scipy import sparse
 from scipy.special import betainc, stdtr
+from scipy.stats import rankdata
 
 from ssgl_omics.families import Outcome, names_groups
 from ssgl_omics.findings import Findings
+from ssgl_omics.inference.task import Task
 from ssgl_omics.io.expression.values import values_of
-from ssgl_omics.pp.checking import AXES, GROUP, most_variable, principal_components
+from ssgl_omics.pp.checking import AXES, most_variable, principal_components
 from ssgl_omics.pp.history import transform_of, users_columns
-from ssgl_omics.pp.likeness import first_of, patients
+from ssgl_omics.pp.likeness import first_of
 from ssgl_omics.pp.scale import depth_column
 from ssgl_omics.pp.survey import SMALL_PANEL, Kind, Survey, dense, row_sums, some_of
+from ssgl_omics.study.donors import sample_groups
 from ssgl_omics.study.study import Study
 
 _STRONG, _LEVEL = 0.35, 0.001  # These are a rank correlation and its p-value.
@@ -59,8 +62,8 @@ def _confounders(
     """Yield each technical measure that goes with the outcome after covariates, and how closely."""
     task, scale = study.task, survey.scale
     some = some_of(len(task.X), _MOST_SAMPLES)
-    rows, known = np.flatnonzero(study.used)[some], _adjustments(study)[some]
-    outcome = _residuals(known, _ranks(task.outcome.null_residuals[some]))
+    rows, known = np.flatnonzero(study.used)[some], adjustments(task, task.covariates)[some]
+    outcome = _residuals(known, rankdata(task.outcome.null_residuals[some]))
     if (depth := depth_column(task.settings.layer)) in adata.obs and (
         r := _confounder_correlation(adata.obs[depth].to_numpy(dtype=float)[rows], outcome, known)
     ):
@@ -86,20 +89,14 @@ def _confounders(
             yield "detected", r
 
 
-def _adjustments(study: Study) -> np.ndarray:
-    """Return the columns that every model holds: the intercept, offset and covariates."""
-    task = study.task
-    table = task.X[task.covariates]
-    covariates = [pd.get_dummies(table).to_numpy(dtype=float)] if task.covariates else []
+def adjustments(task: Task, names: list[str]) -> np.ndarray:
+    """Return the columns that every model holds: the intercept, the offset and those `names`."""
+    covariates = [pd.get_dummies(task.X[names]).to_numpy(dtype=float)] if names else []
     return np.column_stack([np.ones(len(task.X)), task.outcome.offset, *covariates])
 
 
 def _residuals(known: np.ndarray, values: np.ndarray) -> np.ndarray:
     return values - known @ np.linalg.lstsq(known, values, rcond=None)[0]
-
-
-def _ranks(values: np.ndarray) -> np.ndarray:
-    return pd.Series(values).rank().to_numpy()
 
 
 def _confounder_correlation(measure: np.ndarray, outcome: np.ndarray, known: np.ndarray) -> float:
@@ -109,7 +106,7 @@ def _confounder_correlation(measure: np.ndarray, outcome: np.ndarray, known: np.
     left, df = _residuals(known, measure), len(measure) - 1 - np.linalg.matrix_rank(known)
     if df < 3 or left.var() < 0.05 * measure.var() or outcome.std() < 1e-6:
         return 0.0
-    r = float(np.corrcoef(_ranks(left), outcome)[0, 1])
+    r = float(np.corrcoef(rankdata(left), outcome)[0, 1])
     p_value = 2 * stdtr(df, -abs(r) * np.sqrt(df / max(1 - r**2, 1e-12)))
     return r if abs(r) >= _STRONG and p_value < _LEVEL else 0.0
 
@@ -136,10 +133,7 @@ def _check_columns(adata: AnnData, study: Study, findings: Findings) -> None:
         }
         if any(ranks[best := max(ranks, key=ranks.__getitem__)][:2]):
             findings.add("likeliest_batch", column=best)
-    if study.task.donors is not None:
-        donors = study.task.donors[rows]
-    else:
-        donors = first_of(obs[GROUP] if GROUP in obs else patients(obs, np.arange(len(obs))))
+    donors = first_of(sample_groups(obs)) if study.task.donors is None else study.task.donors[rows]
     if found := _confounding_columns(adata, columns, study, rows, donors):
         worst = max(found, key=lambda name: (bool(_BATCH.search(str(name))), found[name]))
         findings.add(
@@ -180,7 +174,7 @@ def _confounding_columns(
     n, y, known = (
         n_donors if by_means else len(rows) - n_donors,
         units(response),
-        units(_adjustments(study)[rows]),
+        units(adjustments(study.task, study.task.covariates)[rows]),
     )
     linked = {name: _explained(units(coded), y, known, n) for name, coded in columns.items()}
     if not any(p < _FALSE_ALARM for _, p in linked.values()):

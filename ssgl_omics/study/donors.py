@@ -1,6 +1,7 @@
 """Makes the donor the unit of an analysis, where several samples come from one donor."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.errors import InputError
 from ssgl_omics.families import FEWEST_IN_CLASS, Outcome, level_name
 from ssgl_omics.inference.task import Task
+from ssgl_omics.pp.checking import GROUP
+from ssgl_omics.pp.likeness import patients
 from ssgl_omics.study.study import Study
 
 _FEWEST_DONORS, _FEW_DONORS = 6, 20  # Below these, nothing can be fitted, or be named.
@@ -43,6 +46,11 @@ def with_donors_as_units(study: Study) -> Study:
     X = pd.concat([task.X, pd.Series(task.donors, task.X.index, "category", DONOR)], axis=1)
     genes = None if task.genes is None else np.append(task.genes, DONOR)
     return replace(study, task=replace(task, X=X, genes=genes))
+
+
+def sample_groups(obs: Any) -> pd.Series:
+    """Return a label that the samples of one patient share, as far as is known without fold_by."""
+    return obs[GROUP] if GROUP in obs else patients(obs, np.arange(len(obs)))
 
 
 def is_clustered(donors: np.ndarray) -> bool:

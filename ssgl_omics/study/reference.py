@@ -13,6 +13,7 @@ from ssgl_omics.families import Outcome
 from ssgl_omics.inference.methods import Gives, method_named
 from ssgl_omics.io.expression.values import probe_values
 from ssgl_omics.models.new_samples import moments
+from ssgl_omics.pp.history import Record, transforms
 from ssgl_omics.results import MethodFit, Result
 
 _ROUNDING = 1e-9  # A score that equals the median must not pass it by rounding.
@@ -50,6 +51,12 @@ class Reference:
             return known.set_index("probe")
         stored = self.stored_values.drop(columns=self.result.data.covariates)
         return pd.DataFrame(moments(stored.to_numpy()).T, stored.columns, ["mean", "sd"])
+
+    @property
+    def transform(self) -> Record:
+        """The record of the transform before the fit. Format 1 has only the AnnData's."""
+        own, layer = self.result.data.transform, self.result.settings.layer
+        return transforms(self.adata).get(layer or "", {}) if own is None else own
 
     @property
     def covariates(self) -> pd.DataFrame:

@@ -21,7 +21,7 @@ from ssgl_omics.inference.methods import (
     Gives,
     method_named,
 )
-from ssgl_omics.inference.validation import mean_and_se
+from ssgl_omics.inference.validation import ENDS, mean_and_se
 from ssgl_omics.pp.history import filter_of
 from ssgl_omics.results import Enrichment, MethodFit, Result
 from ssgl_omics.results.classes import HeldOutClasses, validated_accuracy
@@ -46,6 +46,7 @@ from ssgl_omics.verdict.record import (
 from ssgl_omics.verdict.vocabulary import Vocabulary, group_names, panel_rows
 
 _LEAST_SHARE = 0.1  # From this probability on, a further probe counts toward its gene.
+_NOTABLE_GAP = 0.05  # A predicted chance that is off by less is good enough.
 
 
 def decide(adata: AnnData, key: str = "ssgl") -> Verdict:
@@ -89,21 +90,24 @@ def decide(adata: AnnData, key: str = "ssgl") -> Verdict:
         classes=parts,
         accuracy=accuracy,
         second_cohort_accuracy=validated,
-        second_cohort=_cohort_of_classes(stored[0], first, validated, best) if validated else None,
+        second_cohort=_cohort_of_classes(stored, first, validated, best) if validated else None,
     )
 
 
 def _cohort_of_classes(
-    result: Result, part: Verdict, accuracies: list[Row], best: Row | None
+    stored: list[Result], part: Verdict, accuracies: list[Row], best: Row | None
 ) -> CohortVerdict:
-    """Judge the accuracy over all classes. `result` and `part` are those of any one class."""
-    ends = ("", "_lower", "_upper")
-    rows = {r["method"]: r | {f"score{e}": r[f"accuracy{e}"] for e in ends} for r in accuracies}
+    """Judge the accuracy over all classes. `part` is the verdict on any one of the `stored`."""
+    result = stored[0]
+    rows = {r["method"]: r | {f"score{e}": r[f"accuracy{e}"] for e in ENDS} for r in accuracies}
     own = rows.get(best["method"] if best else result.validated.featured) or next(
         iter(rows.values())
     )
-    baseline = max(rows["mean"], rows[part.words.baseline], key=lambda row: row["score"])
-    low, high = (own[f"score{end}"] - baseline["score"] for end in ends[1:])
+    # In another mix of classes, even a random guess can beat naming the training's largest one.
+    sizes = [one.validated.predictions["observed"].sum() for one in stored]
+    largest = rows["mean"] | {"score": max(sizes) / sum(sizes)}
+    baseline = max(largest, rows[part.words.baseline], key=lambda row: row["score"])
+    low, high = (own[f"score{end}"] - baseline["score"] for end in ENDS[1:])
     assert part.second_cohort
     return replace(
         part.second_cohort,
@@ -111,6 +115,7 @@ def _cohort_of_classes(
         baseline=baseline,
         panels={way: rows[row] for row, way in panel_rows(result).items() if row in rows},
         standing=_standing(low, high, 0),
+        miscalibrated=[],
     )
 
 
@@ -375,10 +380,21 @@ def _second_cohort(result: Result, words: Vocabulary, findings: list[Finding]) -
         panels={way: rows[row] for row, way in panel_rows(result).items()},
         standing=_standing(low, high, margin),
         n_samples=len(samples),
+        n_donors=0 if stored.units is None else len(set(stored.units)),
+        miscalibrated=_miscalibrated(stored.calibration, stored.exported),
         n_events=int(samples["event"].sum()) if "event" in samples else None,
         n_shared=len(stored.shared),
         has_warnings=any(one.is_warning and one.step == "validation" for one in findings),
     )
+
+
+def _miscalibrated(calibration: pd.DataFrame | None, method: str) -> list[Row]:
+    """Return the rows in which the mean predicted chance is clearly and notably off."""
+    if calibration is None:
+        return []
+    own = calibration[(calibration["method"] == method) & (calibration["group"] == "all")]
+    clear = "(predicted < observed_lower or predicted > observed_upper)"
+    return _rows(own.query(f"{clear} and abs(predicted - observed) > {_NOTABLE_GAP}"))
 
 
 def themes_of(stored: Enrichment) -> ThemeVerdict:

@@ -151,15 +151,18 @@ class CohortVerdict:
     """How the method that training favoured did in the second cohort. Each row has a `score`.
 
     Against the baseline, its `standing` is ``better``, ``unclear`` or ``worse``. `panels` has the
-    panel's rows, under the words for how each read the genes. `n_shared` samples seem to be in both
-    cohorts.
+    panel's rows, under the words for how each read the genes. The exported panel's chances are off
+    in the rows `miscalibrated`. `n_shared` samples seem to be in both cohorts. `n_donors` is 0 if
+    each sample stands alone.
     """
 
     own: Row
     baseline: Row
     panels: dict[str, Row]
     standing: str
+    miscalibrated: list[Row]
     n_samples: int
+    n_donors: int
     n_events: int | None
     n_shared: int
     has_warnings: bool

@@ -1,10 +1,12 @@
 """What things are called in one analysis, which depends on its family and its kind of groups."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import pandas as pd
 
+from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.families import Outcome
 from ssgl_omics.inference.methods import METHODS, PANEL, method_named
 from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
@@ -118,3 +120,21 @@ def probe_labels(groups: pd.DataFrame) -> dict[str, str]:
     """Return each group's name by its id. Where several share a name, the id is added to it."""
     rows = zip(groups["probe"], group_names(groups), groups["gene"].duplicated(False), strict=True)
     return {probe: f"{name} ({probe})" if shared else name for probe, name, shared in rows}
+
+
+def pick(groups: pd.DataFrame, names: str | Sequence[str] | None, kind: str) -> list[str]:
+    """Return the ids of the groups that `names` gives by id or by gene. None stands for all."""
+    selected = groups[groups["kind"] == kind]
+    if names is None:
+        return list(selected["probe"])
+    found: list[str] = []
+    for name in [names] if isinstance(names, str) else names:
+        matches = selected["probe"][selected["probe"] == name].tolist()
+        matches = matches or selected["probe"][selected["gene"] == name].tolist()
+        if not matches:
+            hint = did_you_mean(name, [*selected["probe"], *selected["gene"]])
+            raise InputError(f"{name!r} is not among the selected {kind}s.{hint}")
+        found += matches
+    if not found:
+        raise InputError(f"{kind}s is empty. Name a selected {kind}, or pass None for all of them.")
+    return list(dict.fromkeys(found))

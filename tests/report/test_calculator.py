@@ -184,7 +184,8 @@ def test_names_stay_text(written, recalculated):
     assert {cell.data_type for sheet in book for cell in sheet["A"] + sheet["B"]} <= {"s", "n"}
     (choices,) = book["Calculator"].data_validations.dataValidation
     listed = book["Formula"][choices.formula1.removeprefix("Formula!")]
-    assert {(cell.value, cell.data_type) for (cell,) in listed} == {(one, "s") for one in LEVELS}
+    expected = {(one, "s") for one in [*LEVELS, "(other)"]}
+    assert {(cell.value, cell.data_type) for (cell,) in listed} == expected
 
 
 def notes(path):

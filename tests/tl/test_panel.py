@@ -43,7 +43,8 @@ def by_hand(formula, sample):
     score = formula.set_index("term")["contribution"]["intercept"]
     for term, rows in formula.query("term != 'intercept'").groupby("term"):
         if isinstance(sample[term], str):
-            score += rows.set_index("value")["contribution"][sample[term]]
+            levels = rows.set_index("value")["contribution"]
+            score += levels.get(sample[term], levels["(other)"])
         else:
             assert 2 <= len(rows) <= 5
             score += np.interp(sample[term], rows["value"].astype(float), rows["contribution"])
@@ -61,14 +62,24 @@ def test_the_formula_alone_gives_the_prediction_for_one_sample(name, tmp_path):
     adata.write_h5ad(tmp_path / "result.h5ad")
     adata = ad.read_h5ad(tmp_path / "result.h5ad")
     formula, genes = so.get.formula(adata), so.get.selected(adata, method="panel")
+    first = formula.iloc[0]
+    times = {float(column.split("_")[-1]): column for column in formula.filter(like="survival")}
+    assert bool(times) == (name == "time")
+    new.obs["site"] = ["x", "y", "z", "a new one"]
     assert genes["gene"].is_unique
     assert "G0" in set(genes["gene"])
     new.X[0], new.obs["age"] = 20, [120, 50, 60, 70]
     for row in range(4):
         one = new[row, list(genes["probe"])].copy()
-        so.tl.predict(one, adata, method="panel")
+        so.tl.predict(one, adata, method="panel", times=list(times) or None)
         sample = {**one.to_df().iloc[0], **one.obs.iloc[0]}
-        assert link(by_hand(formula, sample)) == pytest.approx(sample["ssgl_predicted"], abs=1e-9)
+        score = by_hand(formula, sample)
+        assert link(score) == pytest.approx(sample["ssgl_predicted"], abs=1e-9)
+        for time, column in times.items():
+            survival = first[column] ** np.exp(score)
+            assert survival == pytest.approx(sample[f"ssgl_predicted_survival_{time:g}"])
+            higher = sample["ssgl_predicted_risk_group"] == "Higher risk"
+            assert (score > first["risk_cut"]) == higher
     with pytest.raises(so.InputError, match=f"needs the probes '{genes['probe'][0]}'"):
         so.tl.predict(one[:, 1:].copy(), adata, method="panel")
 
@@ -101,3 +112,11 @@ def test_classes_share_one_panel():
     sample = new.to_df().iloc[0]
     chances = [expit(by_hand(own, sample)) for _, own in so.get.formula(adata).groupby("class")]
     assert chances[0] / sum(chances) == pytest.approx(new.obs["ssgl_predicted_a"].iloc[0])
+
+
+def test_overfitted_covariates_are_no_easier_to_beat_than_no_model():
+    adata, rng = cohort(0, 60)[:, 5:8].copy(), np.random.default_rng(0)
+    adata.obs["batch"] = rng.choice(list("abcdefghij"), 60)
+    so.tl.compare(adata, "time", event="dead", covariates="batch", posterior=False, df=1, **QUICK)
+    errors = so.get.comparison(adata).groupby("method")["cv_error"].first()
+    assert errors["covariates"] < errors["mean"] + 0.02 < errors["lasso"] - 0.1

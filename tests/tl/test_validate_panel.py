@@ -9,6 +9,9 @@ import pytest
 from sklearn.linear_model import LogisticRegression
 
 import ssgl_omics as so
+from ssgl_omics.analysis.validating import _featured
+from ssgl_omics.results import Comparison, load
+from ssgl_omics.verdict.deciding import decide
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 OUTCOMES = {
@@ -142,3 +145,50 @@ def test_times_are_only_for_survival_and_only_those_that_the_cohort_reaches(tmp_
     with ad.settings.override(allow_write_nullable_strings=True):
         adata.write_h5ad(tmp_path / "result.h5ad")
     assert so.get.validation(ad.read_h5ad(tmp_path / "result.h5ad"), "auc").empty
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(("name", "measure"), [("status", "auc"), ("kind", "accuracy")])
+def test_repeating_each_patient_does_not_narrow_the_intervals(name, measure):
+    once, adata, widths = cohort(1), fitted(name), []
+    repeated = ad.concat([once] * 4, index_unique="/")
+    repeated.obs["patient"] = np.tile(once.obs_names, 4)
+    for new in (once, repeated):
+        row = so.tl.validate(new, adata, rescale=False).query("method == 'panel'").iloc[0]
+        widths.append(row[f"{measure}_upper"] - row[f"{measure}_lower"])
+    assert widths[1] == pytest.approx(widths[0], rel=0.05)
+    assert "480 samples from 120 donors" in so.get.summary(adata)
+
+
+def test_too_few_patients_and_a_wild_response_are_told():
+    new = cohort(1)
+    new.obs["donor"], new.X[0, 0] = np.arange(120) % 3, -999
+    with pytest.warns(UserWarning, match="only 3 values of patient|-999") as told:
+        table = so.tl.validate(new, fitted("G0"), rescale=False)
+    assert len(told) == 2
+    assert table["error"].max() < 3
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_guessing_confirms_nothing_in_another_mix_of_classes():
+    new, adata = cohort(1), fitted("kind")
+    rarest = adata.obs["kind"].value_counts().index[::-1]
+    new.obs["kind"] = np.repeat(rarest, [70, 45, 5])
+    so.tl.validate(new, adata, rescale=False)
+    assert decide(adata).second_cohort.standing != "better"
+
+
+def test_chances_that_do_not_carry_over_are_told():
+    new, adata = cohort(1), fitted("time")
+    so.tl.validate(new, adata, rescale=False)
+    assert "chances are off" not in so.get.summary(adata)
+    new.obs["time"] *= 3
+    so.tl.validate(new, adata, rescale=False)
+    assert "chances are off" in so.get.summary(adata)
+
+
+def test_the_quoted_method_is_chosen_among_the_stored_models():
+    result = load(fitted("time"), "ssgl")
+    rows = [("ssgl", "paired_1se", 3.0), ("panel", "untuned", 2.0), ("ssgl", "min", 1.0)]
+    result.comparison = Comparison(pd.DataFrame(rows, columns=["method", "rule", "cv_error"]), {})
+    assert _featured(result, ["ssgl", "panel"]) == "panel"

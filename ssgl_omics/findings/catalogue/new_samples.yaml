@@ -122,6 +122,13 @@ other_response_name:
 donors_as_units:
   text: The intervals count samples of one {{ name }} as one.
 
+too_few_units:
+  severity: warning
+  text: >-
+    The samples come from only {{ n | counted("value") }} of {{ name }}, which is too few to count each as one. So the
+    intervals and p-values take the samples for independent, and do not show that the result holds in others.
+  remedy: validate on five or more
+
 shared_samples:
   severity: warning
   text: >-

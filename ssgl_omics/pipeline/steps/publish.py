@@ -49,7 +49,7 @@ _HEADERS = {
     ),
     "panel": "method probe gene norm kind stand_ins".split(),
     "panel_sizes": "size cv_error cv_se".split(),
-    "formula": "term gene value contribution unit".split(),
+    "formula": "term gene value contribution unit risk_cut".split(),
 }
 
 
