@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE, Layout
 from ssgl_omics.design.terms import Curves
@@ -59,6 +60,7 @@ _WEAK_GROUPS = 25
 # This is the density of an outlier, in a response of variance 1, times the prior odds of one. It
 # equals that of a residual of about four standard deviations.
 _OUTLIER_DENSITY = 1e-4
+_FEW_PER_DONOR = 30  # With fewer samples each, the donors' intercepts bias a latent response.
 _DISTINCTIVE = 20  # Samples with so many different values cannot be equal by chance.
 
 
@@ -82,13 +84,14 @@ class Problem:
     start: np.ndarray
 
     @classmethod
-    def of(cls, data: Data, grouping: Grouping, background: bool) -> Self:
+    def of(cls, data: Data, grouping: Grouping, background: bool, ranked: bool = False) -> Self:
+        """Build the problem. If it is `ranked`, the outcome's ranks count as a measurement."""
         layout, groups = data.design(grouping)
         layout, is_curve = _linear_term_first(layout, groups, data.inputs.filled().values)
         is_curve, sizes = is_curve[N_FREE:], layout.sizes[N_FREE:]
         if not sizes.any():
             raise InputError("No penalized column varies, so there is nothing to select.")
-        bounds, start = _latent_response(data)
+        bounds, start = _ranked_response(data) if ranked else _latent_response(data)
         of_curve, size = np.repeat(is_curve, sizes), np.repeat(sizes, sizes)
         is_line = np.isin(np.arange(sizes.sum()), np.cumsum(sizes) - sizes)
         relative_variance = np.where(
@@ -113,6 +116,8 @@ class Problem:
 
     def on_own_scale(self) -> Self:
         """Return the problem of the response as measured, in which each updated group acts."""
+        if not self.data.outcome.least_squares:
+            return replace(self, prior=self.prior._replace(inclusion=(1e12, 1.0)))
         prior = GAUSSIAN_PRIOR._replace(
             inclusion=(1e12, 1.0),
             background_shares=self.prior.background_shares,
@@ -156,6 +161,23 @@ def without_copies(data: Data) -> Data:
     repeats = np.flatnonzero(keys.duplicated() & data.outcome.least_squares)
     copies = [at for at in repeats if len(np.unique(values[at])) >= _DISTINCTIVE]
     return data.samples(np.delete(np.arange(data.n), copies)) if copies else data
+
+
+def needs_ranks(data: Data) -> bool:
+    """Whether a latent response would overstate the evidence, given the donors' intercepts.
+
+    This is the incidental parameter problem. For pairs, it nearly triples a gene's log Bayes
+    factor. A normal model is free of it, since each intercept then costs one degree of freedom.
+    """
+    inputs = data.inputs
+    n_donors = len(np.unique(inputs.values[-1])) if inputs.names[-1] == DONOR else 0
+    return data.n < _FEW_PER_DONOR * n_donors and not is_observed(data.outcome.latent_bounds())
+
+
+def _ranked_response(data: Data) -> tuple[np.ndarray, np.ndarray]:
+    ranks = pd.Series(data.outcome.null_residuals).rank().to_numpy()
+    y = (ranks - ranks.mean()) / ranks.std()
+    return np.outer([1, 1, 0], y), y
 
 
 def _latent_response(data: Data) -> tuple[np.ndarray, np.ndarray]:

@@ -24,7 +24,7 @@ from ssgl_omics.models.attributes import (
 from ssgl_omics.models.base import GroupRegressor
 from ssgl_omics.models.data import label_index
 from ssgl_omics.models.posterior_chains import Posterior, sample
-from ssgl_omics.models.posterior_model import Problem, is_observed, without_copies
+from ssgl_omics.models.posterior_model import Problem, is_observed, needs_ranks, without_copies
 from ssgl_omics.models.posterior_summaries import Shape, credible_sets, shapes
 from ssgl_omics.models.threads import one_blas_thread
 from ssgl_omics.models.training import read_training
@@ -131,12 +131,13 @@ class SpikeSlab(GroupRegressor):
             raise InputError("SpikeSlab takes one df, and learns which curves bend. Give one.")
         seed = int(check_random_state(self.random_state).randint(2**31))
         with one_blas_thread():
-            problem = Problem.of(without_copies(data), grouping.disjoint(), bool(self.background))
+            given = without_copies(data), grouping.disjoint(), bool(self.background)
+            problem = Problem.of(*given, ranked := needs_ranks(data))
             effects = posterior = sample(problem, self.n_sweeps, seed, self.n_jobs)
             selected, shown = self._set_inclusion(problem, posterior)
-            if data.outcome.least_squares and not is_observed(problem.bounds):
-                # Normal scores say which groups act, but the response is not linear in them.
-                problem = problem.on_own_scale()
+            if ranked or (data.outcome.least_squares and not is_observed(problem.bounds)):
+                # Ranks and scores say which groups act, but the response is not linear in them.
+                problem = (Problem.of(*given) if ranked else problem).on_own_scale()
                 effects = sample(problem, PREDICTION_SWEEPS, seed, self.n_jobs, among=shown)
             unit = self._set_posterior_mean(problem, effects, selected)
             self._shapes: dict[Hashable, Shape] = shapes(problem, effects, shown, unit)

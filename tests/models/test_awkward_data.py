@@ -7,6 +7,7 @@ import pytest
 from scipy.optimize import minimize
 
 import ssgl_omics as so
+from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.families import family_named
 from ssgl_omics.families.gaussian import Gaussian
 from ssgl_omics.findings import Findings
@@ -184,3 +185,16 @@ def test_many_samples_need_no_large_eigenproblem(monkeypatch):
     model = so.SpikeSlab(n_sweeps=400).fit(X, y)
     assert sizes == [40]
     assert np.mean((model.predict(X) - exact.predict(X)) ** 2) < 0.01
+
+
+@pytest.mark.parametrize("family", ["binomial", "cox"])
+def test_intercepts_for_donors_of_few_samples_make_no_gene_probable(family):
+    rng, donor, highest = np.random.default_rng(0), np.repeat(np.arange(25), 3), []
+    for _ in range(4):
+        X = pd.DataFrame(rng.normal(size=(75, 100))).add_prefix("G")
+        X[DONOR] = pd.Categorical(donor)
+        time = rng.exponential(np.exp(rng.normal(size=25))[donor])
+        y = np.c_[time, rng.random(75) < 0.8] if family == "cox" else np.resize([0, 1, 0], 75)
+        model = so.SpikeSlab(so.Additive(), family=family, unpenalized=[DONOR], n_sweeps=400)
+        highest.append(model.fit(X, y).probability_.max())
+    assert np.mean(highest) < 0.3
