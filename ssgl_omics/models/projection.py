@@ -72,7 +72,7 @@ def project(teachers: Sequence[Teacher], size: int, genes: Any = None) -> list[P
     while len(chosen) < size and free.any():
         gains = np.array([search.gains() for search in searches]) * free
         best = int(gains.sum(axis=0).round(12).argmax())
-        if all(gain < one.least_gain for gain, one in zip(gains[:, best], searches, strict=True)):
+        if gains[:, best].sum() < sum(search.least_gain for search in searches):
             break
         for search in searches:
             search.add(best)

@@ -57,7 +57,7 @@ class SpikeSlab(GroupRegressor):
         Adds small effects of all groups, so that broad co-expression is not blamed on a few.
     n_sweeps
         How many draws to make, over four chains. None goes on until the probabilities have a
-        standard error under 0.03, and down to 0.012 near 0.5 and 0.9. It warns if the chains will
+        standard error under 0.025, and down to 0.02 near 0.5 and 0.9. It warns if the chains will
         not agree.
     n_jobs
         Threads for the chains; -1 uses every core. The result does not depend on it.

@@ -143,6 +143,7 @@ def _findings_from_marks(
             found.add(
                 "repeated_samples",
                 kind=kind,
+                column=patients(obs, np.arange(len(obs))).name if kind == "patient" else None,
                 pairs=zip(names[first[repeats]], names[repeats], strict=True),
                 n=len(names),
                 together=together,

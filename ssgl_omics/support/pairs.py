@@ -26,7 +26,7 @@ def paired(
 
     `accepts` gets that spelling and the two names. Names with several partners get none.
     """
-    left, free, pairs = list(dict.fromkeys(wanted)), list(offered), {}
+    left, free, pairs = list(dict.fromkeys(wanted)), list(offered), dict[str, str]()
     for spell in spellings:
         ours, theirs = (grouped((spell(str(x)), x) for x in names) for names in (left, free))
         shared = {

@@ -182,8 +182,8 @@ repeated_samples:
     ({{ pairs | map("join", " and ") | examples(2) }}), which makes results look surer than they are
   remedy: >-
     keep one of each with subset{% if kind == "copy" %}, as in {ssgl_copy_of: null}{% endif %}
-    {%- if not together %}, or set fold_by to ssgl_group
-    {{ "after pp.check_samples" if not checked }}{% endif %}
+    {%- if not together %}, or set fold_by to {{ column or "ssgl_group" }}
+    {{ "after pp.check_samples" if not checked and not column }}{% endif %}
 
 normal_tissue:
   question: Normal tissue
