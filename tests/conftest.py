@@ -15,10 +15,6 @@ import ssgl_omics as so
 from ssgl_omics.hooks.registry import registry
 
 WARM_START = Path(__file__).with_name("warm_start.py")
-# Turning the figures into SVG is half of a report's time, and only a few tests look at it.
-BLANK = "data:image/svg+xml;base64,"
-NO_PICTURES = f"import ssgl_omics.report._page as page; page.embedded = lambda _: {BLANK!r}"
-WITH_PICTURES = ("test_browser.py", "test_kinds.py")
 
 # The tests start many processes, and each should find its modules compiled.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
@@ -51,17 +47,6 @@ def _shared_kernels(tmp_path_factory):
                 so.SSGLCV(so.Additive(), cv=3, family=family).fit(X[:, 1:], responses[family])
 
 
-@pytest.fixture(scope="module", autouse=True)
-def _no_pictures(request):
-    """Reports still make every figure, but embed a blank one."""
-    from ssgl_omics.report._page import _templates
-
-    with pytest.MonkeyPatch.context() as patch:
-        if request.path.name not in WITH_PICTURES:
-            patch.setitem(_templates().globals, "embedded", lambda _: BLANK)
-        yield
-
-
 @pytest.fixture(scope="session")
 def warm_start(tmp_path_factory):
     """Gives an environment in which Python starts with its imports done; see warm_start.py.
@@ -72,8 +57,7 @@ def warm_start(tmp_path_factory):
 
     def environment(prelude=""):
         site = tmp_path_factory.mktemp("site")
-        in_fork = f"{NO_PICTURES}\n{prelude}"
-        hand_over = f"run_path({str(WARM_START)!r})['hand_over']({address!r}, {in_fork!r})"
+        hand_over = f"run_path({str(WARM_START)!r})['hand_over']({address!r}, {prelude!r})"
         lines = ["from runpy import run_path", hand_over] if address else []
         (site / "sitecustomize.py").write_text("\n".join([*lines, prelude]))
         paths = filter(None, [str(site), os.environ.get("PYTHONPATH")])
