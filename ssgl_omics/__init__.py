@@ -75,7 +75,3 @@ __getattr__ = loader(
 forward("ssgl_omics.hooks.offer", {"hooks.plugin": ("Provider",)})
 forward("ssgl_omics.pathways", {"io.annotations.pathways": ("Pathways",)})
 forward("ssgl_omics.models.inference", {"inference.debiasing": ("Debiased", "_Estimate")})
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)

@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable, Sequence
+from numbers import Integral
 
 
 class InputError(ValueError):
@@ -50,3 +51,10 @@ def one_of(name: str, value: object, choices: Sequence[str]) -> None:
             f"{name} must be one of {', '.join(choices)}, not {value!r}."
             + did_you_mean(value, choices)
         )
+
+
+def check_count(name: str, value: object, advice: str = "") -> int:
+    """Return `value` if it is a whole number from 1. The error ends with `advice`."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise InputError(f"{name} must be a whole number from 1, not {value!r}. {advice}".strip())
+    return int(value)

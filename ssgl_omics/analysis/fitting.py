@@ -190,6 +190,6 @@ def _covariate_table(predictor: Predictor) -> pd.DataFrame:
 def _versions(settings: Settings) -> dict[str, str]:
     versions = {"ssgl-omics": __version__} | {name: version(name) for name in _LIBRARIES}
     for kind, name in (("basis", settings.basis), ("orthonormalizer", settings.orthonormalizer)):
-        offer = registry.find(kind, name)
+        offer = registry.find(kind, name).provider
         versions[kind] = f"{name} ({offer.origin} {offer.version})".replace(" )", ")")
     return versions

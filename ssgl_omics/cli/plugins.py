@@ -18,7 +18,7 @@ def list_plugins(files: list[str]) -> None:
     table = Table(*(Column(name, overflow="fold") for name in headings), box=None, pad_edge=False)
     for kind in HOOK_OF_KIND:
         for one in sorted(registry.plugins(kind), key=lambda one: one.name):
-            table.add_row(kind, one.name, one.origin, one.version, one.summary)
+            table.add_row(kind, one.name, one.provider.origin, one.provider.version, one.summary)
     # In a pipe, each plugin stays on one line.
     Console(markup=False, width=None if sys.stdout.isatty() else 1000).print(table)
     clashes = [message for kind in HOOK_OF_KIND for message in registry.clashes(kind).values()]

@@ -13,16 +13,11 @@ from ssgl_omics.design.inputs import Inputs
 from ssgl_omics.design.layout import Ready
 from ssgl_omics.design.surfaces import Surfaces, SurfacesWithMains
 from ssgl_omics.design.terms import Curves, Terms
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import InputError, check_count
 from ssgl_omics.hooks.basis import CheckedBasis
 
 # Up to this many terms, a group may outnumber the samples. It then loses the spare ones.
 _ALWAYS_ALLOWED = 100
-
-
-def is_count(value: object) -> bool:
-    """Return whether `value` is a whole number of at least 1."""
-    return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1
 
 
 @dataclass(frozen=True)
@@ -102,12 +97,9 @@ class Additive(Grouping):
     @property
     def _dfs(self) -> list[int]:
         """The values of `df` in increasing order, after checking them and `interaction_df`."""
-        choices = list(np.ravel(np.array(self.df, dtype=object)))
-        if not choices or not all(is_count(df) for df in choices):
-            raise InputError(f"df must be a whole number from 1, or a list of them: {self.df!r}.")
-        if not is_count(self.interaction_df):
-            raise InputError(f"interaction_df must be a whole number: {self.interaction_df!r}.")
-        return sorted(set(map(int, choices)))
+        check_count("interaction_df", self.interaction_df)
+        choices = list(np.ravel(np.array(self.df, dtype=object))) or [self.df]
+        return sorted({check_count("df", df, "Give one, or a list of them.") for df in choices})
 
     @property
     def _interactions(self) -> bool | int | list[Any]:

@@ -15,6 +15,7 @@ from ssgl_omics.errors import InputError, examples
 from ssgl_omics.findings import Findings
 from ssgl_omics.support.gene_ids import loose, plain, renamed_repeats
 from ssgl_omics.support.gene_index import GeneIndex, describe_mismatch, low_overlap
+from ssgl_omics.support.pairs import grouped
 
 _CHUNK_VALUES = 500_000
 
@@ -72,9 +73,8 @@ class MatchedSets(Grouping):
         position = {names[at]: at for at in inputs.penalized.tolist()}
         table = sets.members(position)
         columns = _columns_of_genes(known_genes(table), position, findings)
-        given: dict[Hashable, set[int]] = defaultdict(set)
-        for label, gene in zip(table["term"], table["gene"], strict=True):
-            given[label].update(columns.get(gene, ()))
+        pairs = zip(table["term"], table["gene"], strict=True)
+        given = grouped((label, at) for label, gene in pairs for at in columns.get(gene, ()))
         first_with: dict[frozenset[int], Hashable] = {}
         for label in sorted(given, key=str):
             own = frozenset(given[label])
@@ -89,9 +89,10 @@ class MatchedSets(Grouping):
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterator[Terms]:
         # Sets of about one size are built together, in chunks that fit the memory.
-        alike: dict[int, list[Hashable]] = defaultdict(list)
-        for label, own in self.members.items():
-            alike[int(4 * np.log2(len(own))) if self.components else len(own)].append(label)
+        alike = grouped(
+            (int(4 * np.log2(len(own))) if self.components else len(own), label)
+            for label, own in self.members.items()
+        )
         z = Standardized(inputs.values)
         for labels in alike.values():
             step = max(_CHUNK_VALUES // (len(self.members[labels[0]]) * z.values.shape[1]), 1)

@@ -13,6 +13,7 @@ from ssgl_omics.design.layout import Ready
 from ssgl_omics.design.predictor import Predictor
 from ssgl_omics.design.terms import Linear, Terms
 from ssgl_omics.errors import InputError
+from ssgl_omics.support.pairs import grouped
 
 # Such a function builds some groups, and finds a given number of columns with the largest effects.
 Ranker = Callable[[Iterable[Terms | Ready], int], tuple[list[Ready], list[int]]]
@@ -71,9 +72,7 @@ class _Labelled(Grouping):
     """Columns that share a label form a group."""
 
     def __init__(self, labels: Sequence[Hashable], penalized: np.ndarray) -> None:
-        members: dict[Hashable, list[int]] = defaultdict(list)
-        for column in penalized.tolist():
-            members[labels[column]].append(column)
+        members = grouped((labels[column], column) for column in penalized.tolist())
         self._by_size: dict[int, dict[Hashable, list[int]]] = defaultdict(dict)
         for label, columns in members.items():
             self._by_size[len(columns)][label] = columns

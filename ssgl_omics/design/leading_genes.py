@@ -1,6 +1,7 @@
 """The genes through which a selected gene set acts."""
 
 from collections.abc import Hashable, Sequence
+from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -25,10 +26,10 @@ def leading_genes(
         weights = np.bincount(at, part.terms.per_slot(part.weights)[0])
         effect = centered[:, columns] @ weights
         shares = weights * (effect @ centered[:, columns]) / (effect @ effect)
-        reached = 0.0
-        for j in np.argsort(-shares, kind="stable"):
-            gene = predictor.inputs[columns[j]]
-            rows.append((pathway, gene, weights[j], shares[j], reached < _LEADING_SHARE))
-            reached += shares[j]
+        order = np.argsort(-shares, kind="stable")
+        rows += [
+            (pathway, predictor.inputs[columns[j]], weights[j], shares[j], before < _LEADING_SHARE)
+            for j, before in zip(order, accumulate(shares[order], initial=0.0), strict=False)
+        ]
     table = pd.DataFrame(rows, columns=["pathway", "gene", "weight", "share", "leading"])
     return table.astype({"weight": float, "share": float, "leading": bool})

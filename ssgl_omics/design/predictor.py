@@ -117,8 +117,9 @@ class Predictor:
         return part.take(part.terms.labels.index(label))
 
     def effect(self, label: Hashable, matrix: np.ndarray) -> np.ndarray:
-        """One group's contribution; `matrix` has that group's own columns only."""
-        return self.group(label).reading(np.arange(matrix.shape[1])[None, :]).effects(matrix.T)[0]
+        """Return one group's contribution. `matrix` has only its columns, or is its one column."""
+        values = np.atleast_2d(matrix.T)
+        return self.group(label).reading(np.arange(len(values))[None, :]).effects(values)[0]
 
     def for_new_donors(self, table: pd.DataFrame) -> Self:
         """Return the model without any donors' intercepts. `table` has the training samples.

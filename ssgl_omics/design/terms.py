@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ssgl_omics.hooks.basis import CheckedBasis, State
+from ssgl_omics.support.plain import as_plain
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,11 @@ class Terms:
             "state_keys": list(self.state),
             "basis": self.basis and self.basis.to_plain(),
         }
-        return {"about": json.dumps(about, default=_plain), "columns": self.columns, "state": state}
+        return {
+            "about": json.dumps(about, default=as_plain),
+            "columns": self.columns,
+            "state": state,
+        }
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Any]) -> "Terms":
@@ -71,10 +76,6 @@ class Terms:
         basis = about["basis"] and CheckedBasis.from_plain(about["basis"])
         kind = Terms._kinds[about["kind"]]
         return kind(about["labels"], np.asarray(arrays["columns"]), state, basis)
-
-
-def _plain(value: Any) -> Any:
-    return np.asarray(value).tolist()
 
 
 def _rows(values: np.ndarray, at: np.ndarray) -> np.ndarray:

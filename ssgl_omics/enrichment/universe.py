@@ -14,8 +14,9 @@ from anndata import AnnData
 from ssgl_omics.enrichment.enrichers import choose_enricher, storable_settings
 from ssgl_omics.errors import examples
 from ssgl_omics.findings import Findings, announce
+from ssgl_omics.findings.wording import worded
 from ssgl_omics.hooks.enricher import COLUMNS, CheckedEnricher
-from ssgl_omics.inference.methods import CORE_LIST, GIVEN_LIST, LEAD
+from ssgl_omics.inference.methods import GIVEN_LIST, LEAD
 from ssgl_omics.io.annotations.genes import gene_names, gene_symbols, match_genes, no_overlap
 from ssgl_omics.results import Enrichment
 from ssgl_omics.support.gene_ids import listed_genes
@@ -120,14 +121,12 @@ def enriched_terms(
 
 def explain_no_terms(name: str, probes: pd.DataFrame, min_stability: float | None) -> str:
     """Say why the list `name` has no term. `min_stability` is None unless it is of stable genes."""
-    kind = name if name == GIVEN_LIST else "selected" if min_stability is None else "stable"
-    if probes.empty and min_stability is not None:
-        return f"No gene has a selection frequency of {min_stability:g} or more."
-    if probes.empty:
-        return "The core is empty." if name == CORE_LIST else "No gene was selected."
-    if (probes["gene"] == "").all():
-        labels = probes["label"].unique()
-        several = any(listed_genes(label)[1:] for label in labels)
-        rule = " A probe of several annotated genes counts for none." if several else ""
-        return f"No {kind} gene is in the annotations: {examples(labels)}.{rule}"
-    return f"No {kind} gene belongs to a term that was tested."
+    labels = probes["label"].unique()
+    facts = {
+        "name": name,
+        "min_stability": min_stability,
+        "labels": list(labels),
+        "any_annotated": (probes["gene"] != "").any(),
+        "several": any(listed_genes(label)[1:] for label in labels),
+    }
+    return worded("no_terms", facts)["text"]

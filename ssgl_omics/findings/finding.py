@@ -7,6 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Self
 
 from ssgl_omics.findings.wording import worded
+from ssgl_omics.support.plain import as_plain
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -62,7 +63,7 @@ class Findings(list[Finding]):
 
         The fields must be numbers, text, or lists or dicts of those, since they are stored as JSON.
         """
-        fields = json.loads(json.dumps(fields, default=_plain))
+        fields = json.loads(json.dumps(fields, default=as_plain))
         parts = worded(code, fields)
         if fields.get("doubtful"):
             parts["severity"] = WARNING
@@ -111,12 +112,3 @@ class Findings(list[Finding]):
             + [earlier(NOTE, str(text)) for text in notes]
             + [earlier(WARNING, str(text)) for text in warnings]
         )
-
-
-def _plain(value: Any) -> Any:
-    """Convert what JSON does not know: numpy's and pandas' values, collections and paths."""
-    if hasattr(value, "tolist"):
-        return value.tolist()
-    if isinstance(value, set | frozenset):
-        return sorted(value, key=str)
-    return list(value) if isinstance(value, Iterable) else str(value)

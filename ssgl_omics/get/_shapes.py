@@ -6,7 +6,6 @@ from anndata import AnnData
 
 from ssgl_omics import results
 from ssgl_omics.inference.methods import LEAD, POSTERIOR
-from ssgl_omics.results import MethodFit
 from ssgl_omics.verdict.vocabulary import pick
 
 
@@ -46,8 +45,8 @@ def curve(
     result = results.load(adata, key)
     fit = result.fit(method)
     probe = pick(result.drawn(method), [probe], "probe")[0]
-    grid = np.linspace(fit.values_of(probe).min(), fit.values_of(probe).max(), points)
-    table = pd.DataFrame({"x": grid, "effect": _effect(fit, probe, grid)})
+    grid = np.linspace(fit.training_values[probe].min(), fit.training_values[probe].max(), points)
+    table = pd.DataFrame({"x": grid, "effect": fit.model.effect(probe, grid)})
     source = {LEAD.name: result.inference, POSTERIOR.name: result.posterior}.get(method)
     if (bands := getattr(source, "bands", None)) is not None:
         band = bands[bands["probe"] == probe]
@@ -95,13 +94,13 @@ def surface(
     pair, predictor = pick(fit.selected, [pair], "pair")[0], fit.model
     columns = predictor.group(pair).terms.columns[0]
     probes = [predictor.inputs[at] for at in columns]
-    values = np.column_stack([fit.values_of(probe) for probe in probes])
+    values = np.column_stack([fit.training_values[probe] for probe in probes])
     axes = np.linspace(values.min(axis=0), values.max(axis=0), points).T
     grid = np.column_stack([axis.ravel() for axis in np.meshgrid(*axes)])
     total = effect = predictor.effect(pair, grid)
     for probe, x in zip(probes, grid.T, strict=True):
         if probe in set(fit.selected["probe"]):
-            total = total + _effect(fit, probe, x)
+            total = total + fit.model.effect(probe, x)
     table = pd.DataFrame({"x": grid[:, 0], "y": grid[:, 1], "effect": effect, "total": total})
     table.attrs = {"probes": probes, "samples": values.tolist()}
     return table
@@ -140,14 +139,10 @@ def partial_residuals(
     result = results.load(adata, key)
     fit = result.fit(method)
     probe = pick(result.drawn(method), [probe], "probe")[0]
-    x, sharing = fit.values_of(probe), [probe]
+    x, sharing = fit.training_values[probe], [probe]
     if method == POSTERIOR.name:
         sets = result.sampled.credible_sets.query("kind == 'probe'")
         sharing += list(sets["probe"][sets["set"].isin(sets["set"][sets["probe"] == probe])])
-    effects = (_effect(fit, one, fit.values_of(one)) for one in dict.fromkeys(sharing))
+    effects = (fit.model.effect(one, fit.training_values[one]) for one in dict.fromkeys(sharing))
     partial = sum(effects) + fit.residuals
     return pd.DataFrame({"x": x, "partial_residual": partial}, index=result.data.samples)
-
-
-def _effect(fit: MethodFit, probe: str, x: np.ndarray) -> np.ndarray:
-    return fit.model.effect(probe, x[:, None])

@@ -162,7 +162,7 @@ class CheckedEnricher(Checked):
 
     def __init__(self, name: str, options: Mapping[str, Any]) -> None:
         plugin = registry.find(self.kind, name)
-        self.name, self.version = name, plugin.version
+        self.name, self.version = name, plugin.provider.version
         self._plugin = plugin.create(**options)
         self.tests = [
             test for test, method in _METHOD_OF_TEST.items() if _implements(self._plugin, method)

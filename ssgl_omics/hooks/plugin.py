@@ -104,14 +104,6 @@ class Plugin(Checked):
             )
 
     @property
-    def origin(self) -> str:
-        return self.provider.origin
-
-    @property
-    def version(self) -> str:
-        return self.provider.version
-
-    @property
     def summary(self) -> str:
         """The first line of the factory's docstring."""
         factory = self.factory.func if isinstance(self.factory, functools.partial) else self.factory

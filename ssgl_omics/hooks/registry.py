@@ -18,6 +18,7 @@ from ssgl_omics.errors import PluginError, did_you_mean
 from ssgl_omics.hooks import specs
 from ssgl_omics.hooks.plugin import Plugin, Provider
 from ssgl_omics.hooks.specs import HOOK_OF_KIND, PROJECT, Factory
+from ssgl_omics.support.pairs import grouped
 
 NOTEBOOK = Provider("call", "so.register")
 _FAILED = "The plugin {} failed to load ({})."
@@ -129,9 +130,7 @@ class Registry:
 
     def clashes(self, kind: str) -> dict[str, str]:
         """Return a message for each name that several plugins of a kind have."""
-        providers: dict[str, list[Provider]] = {}
-        for plugin in self.plugins(kind):
-            providers.setdefault(plugin.name, []).append(plugin.provider)
+        providers = grouped((plugin.name, plugin.provider) for plugin in self.plugins(kind))
         return {name: _clash(kind, name, own) for name, own in providers.items() if own[1:]}
 
     def find(self, kind: str, name: str, if_missing: str = "") -> Plugin:

@@ -50,7 +50,7 @@ def _serialized(plugin: Plugin) -> bytes | str:
     import cloudpickle
 
     try:
-        return registry.sources.get(plugin.origin) or cloudpickle.dumps(plugin.factory)
+        return registry.sources.get(plugin.provider.origin) or cloudpickle.dumps(plugin.factory)
     except Exception as error:
         return str(error)
 

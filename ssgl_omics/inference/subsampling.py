@@ -9,11 +9,10 @@ import numpy as np
 import pandas as pd
 from sklearn.utils import check_random_state
 
-from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.layout import N_FREE
 from ssgl_omics.design.memory import fit_bytes
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import InputError, check_count
 from ssgl_omics.models import checks
 from ssgl_omics.models.attributes import rungs_of
 from ssgl_omics.models.data import Data, label_index
@@ -88,8 +87,7 @@ def stability(
 
 def draw(data: Data, count: int, fraction: float, groups: Any, seed: Any) -> list[np.ndarray]:
     """Return the rows of `count` stratified subsamples, each of which can be fitted."""
-    if not is_count(count):
-        raise InputError(f"The number of subsamples must be a whole number from 1, not {count!r}.")
+    check_count("The number of subsamples", count)
     checks.positive("fraction", fraction, below=1)
     units, rng = unit_numbers(groups, data.n), check_random_state(seed)
     subsamples = []

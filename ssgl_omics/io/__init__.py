@@ -46,7 +46,3 @@ __getattr__ = loader(
         "io.tables.files": ("open_text",),
     },
 )
-
-
-def __dir__() -> list[str]:
-    return sorted(__all__)

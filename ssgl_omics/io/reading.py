@@ -25,6 +25,7 @@ from ssgl_omics.io.samples.metadata import Metadata, from_frame
 from ssgl_omics.io.tables.files import ZIP, File, starts_with
 from ssgl_omics.io.tables.source import Source
 from ssgl_omics.io.tables.text_file import open_text_file
+from ssgl_omics.support.lookup import as_list
 
 _FEW_COLUMNS = 20
 
@@ -114,9 +115,9 @@ def read(
         orientation=None if orientation == "auto" else orientation,
         sample_tables=sample_tables,
         probe_tables=probe_tables,
-        response=_as_list(response),
-        use_samples=_as_list(use_samples),
-        sample_columns=_as_list(sample_columns),
+        response=list(map(str, as_list(response))),
+        use_samples=list(map(str, as_list(use_samples))),
+        sample_columns=list(map(str, as_list(sample_columns))),
         sheet=sheet,
         layer=layer,
         id_column=id_column,
@@ -189,8 +190,3 @@ def _matrix(source: Source, hints: Hints) -> Matrix:
         hints.refuse(source, "value_column")
         hints.accept_layout(source, kind.name, PROBES_IN_ROWS)
         return data_rows(kind.expression(file), "probe", source)
-
-
-def _as_list(given: str | Sequence[str] | None) -> list[str]:
-    names = [given] if isinstance(given, str | int) else [] if given is None else given
-    return [str(name) for name in names]

@@ -14,6 +14,7 @@ from ssgl_omics.design.covariates import DONOR
 from ssgl_omics.design.inputs import encode
 from ssgl_omics.errors import InputError, did_you_mean, examples
 from ssgl_omics.families import levels_of
+from ssgl_omics.support.lookup import as_list
 
 
 def dense(matrix: Any) -> np.ndarray:
@@ -84,11 +85,9 @@ def column_names(X: Any, count: int) -> list[Hashable]:
 
 def column_positions(setting: str, wanted: Any, names: list[Hashable]) -> list[int]:
     """Return the positions of columns given by name or by position. A name goes first."""
-    if wanted is None:
-        return []
     position_of = {name: position for position, name in enumerate(names)}
     positions = []
-    for column in [wanted] if np.isscalar(wanted) else wanted:
+    for column in as_list(wanted):
         if isinstance(column, bool | np.bool_):
             raise InputError(f"{setting} takes column names or positions, not a mask.")
         if column in position_of:

@@ -1,6 +1,7 @@
 """`Panel` and `Ensemble`: estimators that fit another one, and derive their model from it."""
 
 import copy
+from abc import ABC, abstractmethod
 from dataclasses import replace
 from typing import Any, Self
 
@@ -35,7 +36,7 @@ def _delegated(name: str) -> Any:
     return available_if(lambda self: hasattr(self.estimator, name))(method)
 
 
-class _Derived(MetaEstimatorMixin, BaseEstimator):
+class _Derived(MetaEstimatorMixin, BaseEstimator, ABC):
     """Predicts through a copy of the fitted estimator, in which the fitted function is replaced."""
 
     estimator: GroupRegressor | Classifier
@@ -79,21 +80,21 @@ class _Derived(MetaEstimatorMixin, BaseEstimator):
                 for model, own in zip(models, responses, strict=True)
             ]
             for model, teacher, own in zip(models, teachers, self._derive(teachers), strict=True):
-                model.predictor_, model.impute = own, self._reads_gaps(model)
+                # A panel's unread columns arrive as gaps, and it checks the others itself.
+                model.predictor_, model.impute = own, model.impute or isinstance(self, Panel)
                 keep_fitted(model, teacher.values[own.positions].T)
         for name in ("n_features_in_", "feature_names_in_", "classes_", "findings_"):
             if hasattr(self.estimator_, name):
                 setattr(self, name, getattr(self.estimator_, name))
         return self
 
+    @abstractmethod
     def _check_settings(self) -> None:
-        raise NotImplementedError
+        """Refuse a mistake before the wrapped estimator takes its time to fit."""
 
+    @abstractmethod
     def _derive(self, teachers: list[Teacher]) -> list[Predictor]:
-        raise NotImplementedError
-
-    def _reads_gaps(self, model: GroupRegressor) -> bool:
-        return model.impute
+        """Return the model that takes the place of each teacher's."""
 
     def _completed(self, X: Any) -> Any:
         return X
@@ -157,9 +158,6 @@ class Panel(_Derived):
         check_is_fitted(self, "_model")
         norms = dict.fromkeys(self._needed, max(self.norms_, default=1.0)) | self.norms_.to_dict()
         return np.array([norms.get(name, 0.0) for name in self._names])
-
-    def _reads_gaps(self, model: GroupRegressor) -> bool:
-        return True
 
     def _completed(self, X: Any) -> Any:
         """Return X with all training columns, of which those that it lacks are not read."""

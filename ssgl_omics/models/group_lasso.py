@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import check_count
 from ssgl_omics.models import checks
 from ssgl_omics.models.attributes import set_fitted_mode
 from ssgl_omics.models.base import GroupRegressor
@@ -14,7 +14,7 @@ from ssgl_omics.models.data import Data, Fit
 from ssgl_omics.models.search import Candidates
 from ssgl_omics.models.training import read_untuned
 from ssgl_omics.models.tuned import Tuned
-from ssgl_omics.solver.ladder import group_lasso_fits, group_lasso_path
+from ssgl_omics.solver.ladder import group_lasso_path
 from ssgl_omics.solver.modes import Solver
 
 
@@ -68,7 +68,7 @@ class GroupLasso(GroupRegressor):
         alpha = 0.0 if np.array_equal(self.alpha, 0) else checks.positive("alpha", self.alpha)
         data, grouping = read_untuned(self, X, y, offset)
         layout, solver = data.solver(grouping)
-        fit = Fit.of(data, layout, group_lasso_path(solver, [alpha / data.scale], self.tol))
+        fit = Fit.of(data, layout, list(group_lasso_path(solver, [alpha / data.scale], self.tol)))
         set_fitted_mode(self, fit, 0, np.arange(1), GroupLassoCV._settings(fit))
         return self
 
@@ -115,13 +115,11 @@ class GroupLassoCV(Tuned, GroupRegressor):
 
     def _candidates(self, data: Data, solver: Solver) -> Candidates:
         if isinstance(self.alphas, Integral):
-            if int(self.alphas) < 1:
-                raise InputError(f"alphas must be a count from 1 or a list, not {self.alphas}.")
             lowest = checks.positive("min_ratio", self.min_ratio, below=1)
-            alphas = solver.alpha_max * np.geomspace(1, lowest, int(self.alphas))
+            alphas = solver.alpha_max * np.geomspace(1, lowest, check_count("alphas", self.alphas))
         else:
             alphas = checks.positive_grid("alphas", self.alphas)[::-1] / data.scale
-        return lambda solver, tol: group_lasso_fits(solver, alphas.tolist(), tol)
+        return lambda solver, tol: group_lasso_path(solver, alphas.tolist(), tol)
 
     def _path_length(self, data: Data) -> int:
         may_end = isinstance(self.alphas, Integral) and not data.outcome.least_squares

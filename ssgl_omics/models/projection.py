@@ -19,10 +19,9 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.extmath import randomized_svd
 
-from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.polylines import MOST_KNOTS, Polylines, fit_polyline
 from ssgl_omics.design.predictor import Part, Predictor
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import check_count
 from ssgl_omics.models.data import label_index
 from ssgl_omics.models.teacher import Teacher
 
@@ -50,13 +49,8 @@ class Projection:
         return self.by_size_[-1]
 
 
-def check_size(size: Any, name: str = "size") -> int:
-    if not is_count(size):
-        raise InputError(
-            f"The panel's {name} is its largest number of genes, so it must be a whole number "
-            f"from 1, such as 15, and not {size!r}."
-        )
-    return int(size)
+def check_size(size: Any) -> int:
+    return check_count("The panel's size", size, "It is the largest number of genes, such as 15.")
 
 
 def project(teachers: Sequence[Teacher], size: int, genes: Any = None) -> list[Projection]:

@@ -9,10 +9,9 @@ import pandas as pd
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted
 
-from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.layout import N_FREE
 from ssgl_omics.design.predictor import Predictor
-from ssgl_omics.errors import InputError, did_you_mean
+from ssgl_omics.errors import InputError, check_count, did_you_mean
 from ssgl_omics.families import Outcome, family_named
 from ssgl_omics.findings import announce
 from ssgl_omics.models import checks
@@ -124,8 +123,8 @@ class SpikeSlab(GroupRegressor):
         """
         if reason := why_not(family_named(self.family), offset is not None):
             raise InputError(reason)
-        if self.n_sweeps is not None and not is_count(self.n_sweeps):
-            raise InputError(f"n_sweeps must be a whole number from 1, or None: {self.n_sweeps!r}.")
+        if self.n_sweeps is not None:
+            check_count("n_sweeps", self.n_sweeps, "None samples until the probabilities settle.")
         data, (grouping, *others) = read_training(self, X, y)
         if others:
             raise InputError("SpikeSlab takes one df, and learns which curves bend. Give one.")

@@ -16,6 +16,7 @@ from ssgl_omics.io.tables.name_lists import is_list_file, read_names
 from ssgl_omics.pipeline.outputs import LONGEST_FOLDER, folder_name
 from ssgl_omics.pipeline.schema import checked
 from ssgl_omics.settings import DEFAULTS, KEYS
+from ssgl_omics.support.lookup import as_list
 
 LOGS, SCRATCH, MANIFEST = "logs", "intermediate", "manifest.json"
 _RESERVED_NAMES = (LOGS, SCRATCH, MANIFEST, "index.html", "responses.tsv", "edges.tsv")
@@ -196,11 +197,6 @@ def _check_combinations(settings: Mapping[str, Any], where: str) -> None:
         raise InputError(
             f"In {where}, pathways is go, which needs an organism, or an ontology and annotations."
         )
-
-
-def as_list(value: Any) -> list[Any]:
-    """Return the items of a setting that takes one value, a list, or None."""
-    return value if isinstance(value, list) else [] if value is None else [value]
 
 
 def _checked_path(path: str, role: str, needed: bool = True) -> str:

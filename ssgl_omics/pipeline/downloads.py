@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from ssgl_omics.findings import Findings, announce
 from ssgl_omics.io.download.cache import Download
-from ssgl_omics.io.download.fetch import fetch_ontology, fetch_organism
+from ssgl_omics.io.download.fetch import fetch_go
 from ssgl_omics.io.download.inputs import InputFiles, fetch_inputs
 from ssgl_omics.pipeline.config import files_in
 
@@ -42,14 +43,12 @@ def go_files(settings: Mapping[str, Any]) -> dict[str, Download]:
         settings["pathways"] or settings["enricher"] in (None, "go")
     ):
         return {}
-    source = {"base_url": settings["go_url"], "cache": settings["cache"]}
-    sets = files_in(settings).get("pathways") or settings["annotations"]
-    if sets is None:
-        fetched = fetch_organism(settings["organism"], **source)
-        files = {"annotations": fetched.annotations}
-        return files if settings["ontology"] else files | {"ontology": fetched.ontology}
-    if settings["ontology"] or not Path(sets).exists():
-        return {}
-    from ssgl_omics.io.annotations.reading import has_go_terms  # It loads pandas, so only now.
+    if sets := files_in(settings).get("pathways") or settings["annotations"]:
+        from ssgl_omics.io.annotations.reading import has_go_terms  # It loads pandas, so only now.
 
-    return {"ontology": fetch_ontology(**source)} if has_go_terms(sets) else {}
+        if settings["ontology"] or not Path(sets).exists() or not has_go_terms(sets):
+            return {}
+    organism, findings = None if sets else settings["organism"], Findings()
+    files = fetch_go(organism, settings["go_url"], settings["cache"], findings)
+    announce(findings)
+    return {role: file for role, file in files.items() if not settings[role]}

@@ -1,7 +1,5 @@
 """Checks a plot's arguments against the stored result, and says why there is nothing to draw."""
 
-from numbers import Integral
-
 import pandas as pd
 from anndata import AnnData
 
@@ -25,11 +23,6 @@ def check_family(words: Vocabulary, plot: str, needs: str) -> None:
             f"This plot needs {needs}, but the fit is {words.family.family}. "
             f"Use {' or '.join(f'so.pl.{name}' for name in plots)}."
         )
-
-
-def check_count(name: str, value: object) -> None:
-    if not isinstance(value, Integral) or value < 1:
-        raise InputError(f"{name} must be a whole number of at least 1, not {value!r}.")
 
 
 def held_out_by(adata: AnnData, method: str, key: str) -> pd.DataFrame:

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from ssgl_omics import results
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import InputError, check_count
 from ssgl_omics.inference.methods import Gives
 from ssgl_omics.io.tables.files import File
-from ssgl_omics.pl._arguments import check_count, nothing_selected
+from ssgl_omics.pl._arguments import nothing_selected
 from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     INK,

@@ -7,9 +7,10 @@ from anndata import AnnData
 from matplotlib.ticker import PercentFormatter
 
 from ssgl_omics import get, results
+from ssgl_omics.errors import check_count
 from ssgl_omics.inference.methods import CORE, SUPPORTING, Gives
 from ssgl_omics.io.tables.files import File
-from ssgl_omics.pl._arguments import check_count, nothing_selected
+from ssgl_omics.pl._arguments import nothing_selected
 from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import (
     INK,

@@ -6,6 +6,7 @@ from anndata import AnnData
 from matplotlib.axes import Axes
 from matplotlib.figure import SubplotParams
 from matplotlib.ticker import MaxNLocator
+from scipy import stats
 
 from ssgl_omics import results
 from ssgl_omics.io.tables.files import File
@@ -133,9 +134,8 @@ def split_by_risk(table: pd.DataFrame, higher: pd.Series) -> dict[str, pd.DataFr
 
 
 def _kaplan_meier(time: np.ndarray, event: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    times, at, leaving = np.unique(time, return_inverse=True, return_counts=True)
-    at_risk = leaving[::-1].cumsum()[::-1]
-    return np.append(0, times), np.append(1, np.cumprod(1 - np.bincount(at, event) / at_risk))
+    curve = stats.ecdf(stats.CensoredData.right_censored(time, event == 0)).sf
+    return np.append(0, curve.quantiles), np.append(1, curve.probabilities)
 
 
 def _count_at_risk(axes: Axes, groups: dict[str, pd.DataFrame], curves: Axes) -> None:

@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ssgl_omics import get, results
+from ssgl_omics.errors import check_count
 from ssgl_omics.io.tables.files import File
-from ssgl_omics.pl._arguments import check_count
 from ssgl_omics.pl._output import Where
 from ssgl_omics.pl._style import MUTED, legend, message, name_rows, panel, shorten, styled
 from ssgl_omics.verdict.record import FDR_LEVEL

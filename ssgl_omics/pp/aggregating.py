@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from copy import deepcopy
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from anndata import AnnData
 from anndata.utils import make_index_unique
 from scipy import sparse
 
-from ssgl_omics.errors import InputError, one_of
+from ssgl_omics.errors import InputError, check_count, one_of
 from ssgl_omics.findings import Findings, announce, record, recorded
 from ssgl_omics.findings.stored import SLOT
 from ssgl_omics.io.expression.values import values_of
@@ -19,6 +18,7 @@ from ssgl_omics.io.tables.strings import cell_text, text_index
 from ssgl_omics.pp.history import users_columns
 from ssgl_omics.pp.subsetting import sample_column
 from ssgl_omics.pp.survey import Survey
+from ssgl_omics.support.lookup import as_list
 from ssgl_omics.support.placeholders import placeholders_in
 
 N_CELLS = "ssgl_n_cells"
@@ -67,9 +67,8 @@ def pseudobulk(
     (4, 3000)
     """
     one_of("aggregate", aggregate, ("auto", "sum", "mean"))
-    if isinstance(min_cells, bool) or not isinstance(min_cells, Integral) or min_cells < 1:
-        raise InputError(f"min_cells must be a whole number of at least 1, not {min_cells!r}.")
-    names = list(by) if pd.api.types.is_list_like(by) else [by]
+    check_count("min_cells", min_cells)
+    names = as_list(by)
     if not names or isinstance(by, pd.Series):
         raise InputError(
             "pseudobulk takes the name of a column of obs, such as 'donor', or several."

@@ -11,6 +11,7 @@ from ssgl_omics.findings import Findings, announce, record, recorded
 from ssgl_omics.io.expression.values import values_of
 from ssgl_omics.io.infer.barcodes import TISSUE, tissues
 from ssgl_omics.pp.likeness import compare_samples, first_of, joined, patients, standardized
+from ssgl_omics.pp.survey import dense
 
 REMOTENESS, OUTLIER, COPY_OF = "ssgl_remoteness", "ssgl_outlier", "ssgl_copy_of"
 PATIENT, GROUP, AXES = "ssgl_patient", "ssgl_group", ["ssgl_pc1", "ssgl_pc2"]
@@ -166,8 +167,7 @@ def most_variable(matrix: Any) -> np.ndarray:
         variance = matrix.power(2).mean(axis=0) - matrix.mean(axis=0) ** 2
     else:
         variance = pd.DataFrame(matrix := np.asarray(matrix)).var().to_numpy()
-    chosen = matrix[:, np.sort(np.argsort(-variance, kind="stable")[:_MOST_PROBES])]
-    return np.asarray(chosen.toarray() if sparse.issparse(chosen) else chosen, dtype=float)
+    return dense(matrix[:, np.sort(np.argsort(-variance, kind="stable")[:_MOST_PROBES])])
 
 
 def principal_components(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -2,14 +2,14 @@
 
 import json
 from collections.abc import Iterator, Mapping
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from anndata import AnnData
 from scipy import sparse
 
-from ssgl_omics.errors import InputError, examples
+from ssgl_omics.errors import InputError, check_count, examples
 from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.hooks.filter import CheckedFilter
 from ssgl_omics.io.expression.values import values_of
@@ -70,11 +70,7 @@ def filter_probes(
     >>> print(cells.var["ssgl_keep"].sum())
     500
     """
-    if isinstance(n_top, bool) or not isinstance(n_top, Integral) or n_top < 1:
-        raise InputError(
-            f"n_top must be a whole number of at least 1, not {n_top!r}. "
-            "To keep every probe, use the filter 'none'."
-        )
+    check_count("n_top", n_top, "To keep every probe, use the filter 'none'.")
     if not isinstance(max_missing, Real) or not 0 <= max_missing <= 1:
         raise InputError(f"max_missing must be a share from 0 to 1, not {max_missing!r}.")
     plugin = CheckedFilter(filter, options)

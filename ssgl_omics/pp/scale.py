@@ -7,7 +7,7 @@ import numpy as np
 from anndata import AnnData
 from scipy import sparse
 
-from ssgl_omics.errors import InputError, did_you_mean, examples
+from ssgl_omics.errors import InputError, examples, one_of
 from ssgl_omics.findings import Findings, announce, record
 from ssgl_omics.findings.wording import worded
 from ssgl_omics.io.expression.values import values_of
@@ -94,9 +94,7 @@ def transform(
     >>> cells.uns["ssgl_transform"]["method"]
     'log2'
     """
-    if method not in METHODS:
-        hint = did_you_mean(method, METHODS)
-        raise InputError(f"transform must be one of {', '.join(METHODS)}, not {method!r}.{hint}")
+    one_of("transform", method, METHODS)
     values = values_of(adata, layer)
     values = values.tocsr() if sparse.issparse(values) else np.asarray(values)
     survey = Survey(values)

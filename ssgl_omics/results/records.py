@@ -118,9 +118,6 @@ class MethodFit:
         names = self.predictor["inputs"] if self.input_names is None else self.input_names
         return dict(zip(map(str, names), np.asarray(self.inputs).T, strict=True))
 
-    def values_of(self, probe: str) -> np.ndarray:
-        return self.training_values[probe]
-
     @property
     def selected_probes(self) -> list[str]:
         """The probes of all selected groups."""
@@ -382,18 +379,16 @@ class Result:
 
     @property
     def sampled(self) -> PosteriorSummary:
-        if self.comparison and (reason := self.comparison.left_out.get(POSTERIOR.name)):
-            raise InputError(f"The result {self.key!r} has no posterior. {reason}")
+        self.fit(POSTERIOR.name)  # Its error says why there is none.
         return self._needs(self.posterior, "posterior", "so.tl.posterior")
 
     def fit(self, method: str) -> MethodFit:
-        if method_named(method) is POSTERIOR:
-            _ = self.sampled  # its error names the way to get one
         if method not in self.fits and self.comparison and method in self.comparison.left_out:
             raise InputError(
                 f"The result {self.key!r} has no {method}. {self.comparison.left_out[method]}"
             )
-        made_by = "so.tl.panel or so.tl.compare" if method == PANEL.name else "so.tl.compare"
+        own = {PANEL: "so.tl.panel or so.tl.compare", POSTERIOR: "so.tl.posterior"}
+        made_by = own.get(method_named(method), "so.tl.compare")
         return self._needs(self.fits.get(method), f"{method} fit", made_by)
 
     def drawn(self, method: str) -> pd.DataFrame:

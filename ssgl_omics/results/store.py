@@ -8,6 +8,7 @@ from anndata import AnnData
 
 from ssgl_omics.errors import InputError, examples
 from ssgl_omics.findings import Findings, recorded
+from ssgl_omics.pp.history import writable
 from ssgl_omics.results.migrations import MIGRATIONS
 from ssgl_omics.results.records import Classes, Enrichment, Result
 from ssgl_omics.results.storable import from_plain, stored_fields, to_plain
@@ -61,8 +62,7 @@ def store_all(
     """
     for own in (key, *parts):
         _check_free(adata, own)
-    adata = adata.copy() if copy else adata
-    _detach(adata)
+    adata = writable(adata, copy)
     if classes:
         _remove(adata, key, spared=classes.keys)
         adata.uns[key] = {
@@ -101,7 +101,7 @@ def _store(adata: AnnData, key: str, result: Result) -> None:
 
 def store_enrichment(adata: AnnData, key: str, enrichment: Enrichment) -> None:
     """Enrichment needs only the columns of a fit, so it leaves the rest as it finds it."""
-    _detach(adata)
+    writable(adata, copy=False)
     adata.uns[key] = {**adata.uns.get(key, {}), "enrichment": to_plain(enrichment)}
 
 
@@ -140,11 +140,6 @@ def _remove(adata: AnnData, key: str, spared: Sequence[str] = ()) -> None:
     for slot, name in json.loads(adata.uns.pop(key)["slots"]):
         if name in getattr(adata, slot):
             del getattr(adata, slot)[name]
-
-
-def _detach(adata: AnnData) -> None:
-    if adata.is_view:  # writing to var makes it an AnnData with its own uns
-        adata.var = adata.var.copy()
 
 
 def _is_result(value: Any) -> bool:

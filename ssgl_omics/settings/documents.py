@@ -12,6 +12,7 @@ import yaml
 
 from ssgl_omics.settings import KEYS
 from ssgl_omics.settings.declaration import REQUIRED, Declaration
+from ssgl_omics.support.pairs import grouped
 
 COMMAND = "python -m ssgl_omics.settings"
 
@@ -61,10 +62,8 @@ def _with_tables(page: str) -> str:
 
 
 def _topics() -> dict[str, dict[str, Declaration]]:
-    topics: dict[str, dict[str, Declaration]] = {}
-    for key, declared in KEYS.items():
-        topics.setdefault(declared.heading, {})[key] = declared
-    return topics
+    topics = grouped((declared.heading, (key, declared)) for key, declared in KEYS.items())
+    return {heading: dict(own) for heading, own in topics.items()}
 
 
 @cache

@@ -11,6 +11,7 @@ from ssgl_omics.errors import InputError, did_you_mean
 from ssgl_omics.families import NAMES as FAMILY_NAMES
 from ssgl_omics.settings import values
 from ssgl_omics.settings.declaration import Stage, Topic, setting
+from ssgl_omics.support.plain import as_plain
 
 
 @dataclass(frozen=True)
@@ -118,7 +119,7 @@ class Settings(Topic):
         return replace(self, **changes)
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self), default=_plain)
+        return json.dumps(asdict(self), default=as_plain)
 
     @classmethod
     def from_json(cls, text: str) -> Self:
@@ -137,9 +138,3 @@ class Assessment(Topic):
     )
     bands: bool = setting(True, values.SWITCH, "Bands around the selected curves")
     test_all: bool = setting(False, values.SWITCH, "Test every group, with the FDR over all")
-
-
-def _plain(value: Any) -> Any:
-    import numpy as np  # It comes late, because the Snakefile imports this module.
-
-    return np.asarray(value).tolist()

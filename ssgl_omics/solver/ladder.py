@@ -101,13 +101,8 @@ def warm_start(solver: Solver, alpha: float) -> Mode:
     return mode
 
 
-def group_lasso_path(solver: Solver, alphas: Sequence[float], tol: float) -> list[Mode]:
-    """Return the group lasso fit at each of the decreasing `alphas`."""
-    return list(group_lasso_fits(solver, alphas, tol))
-
-
-def group_lasso_fits(solver: Solver, alphas: Sequence[float], tol: float) -> Iterator[Mode]:
-    """Yield the fits of `group_lasso_path`, so that the caller can end it early."""
+def group_lasso_path(solver: Solver, alphas: Sequence[float], tol: float) -> Iterator[Mode]:
+    """Yield the fit at each of the decreasing `alphas`. The caller may end the path early."""
     steps, modes = np.zeros((len(alphas), 3)), [warm_start(solver, alphas[0])]
     steps[:, 0], gaps = alphas, -np.diff(alphas)
     # Each fit starts on the straight line through the last two, unless its step is the longer.
@@ -140,7 +135,7 @@ def refit_ladder(solver: Solver, priors: Sequence[Prior], n: int, tol: float) ->
     """
     alphas = [prior.lambda0 * prior.sigma2 / np.sqrt(n * solver.n) for prior in priors]
     if priors[-1].theta == 0:
-        return group_lasso_path(solver, alphas[-1:], tol)[0]
+        return next(group_lasso_path(solver, alphas[-1:], tol))
     mode = warm_start(solver, alphas[0])
     for prior in priors:
         lambda0 = max(prior.lambda0 * np.sqrt(solver.n / n), prior.lambda1)

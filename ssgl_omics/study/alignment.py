@@ -21,7 +21,7 @@ from ssgl_omics.pp.history import applied_formula
 from ssgl_omics.study.columns import find_column, with_gaps
 from ssgl_omics.study.matching import match_probes
 from ssgl_omics.study.reference import Reference
-from ssgl_omics.study.samples import as_list
+from ssgl_omics.support.lookup import as_list
 
 BY_ID, BY_GENE, MISSING = "id", "gene", "missing"
 _FEW_VALUES = 5  # A number with no more values than this is likely to be a code.

@@ -28,7 +28,7 @@ from ssgl_omics.study.donors import sample_groups
 from ssgl_omics.study.missingness import drop_samples
 from ssgl_omics.study.overlap import shared_samples
 from ssgl_omics.study.reference import Reference
-from ssgl_omics.study.samples import as_list
+from ssgl_omics.support.lookup import as_list
 
 _FEWEST = 5  # The intervals need this many samples, or donors.
 _OTHER_CLOCK = 3.5  # Weeks and months, the closest units of time, differ by a factor of 4.3.

@@ -60,13 +60,9 @@ def is_clustered(donors: np.ndarray) -> bool:
 
 def donor_rows(donors: np.ndarray, outcome: Outcome) -> np.ndarray:
     """Number the averaged rows from 0. A donor with samples of two classes keeps a row for each."""
-    keys = [donors] if outcome.least_squares else [donors, _labels(outcome), outcome.observed]
+    # Of three classes or more, the strata are the classes, so that all decide alike.
+    keys = [donors] if outcome.strata is None else [donors, outcome.strata, outcome.observed]
     return pd.factorize(pd.MultiIndex.from_arrays(keys))[0]
-
-
-def _labels(outcome: Outcome) -> np.ndarray:
-    """Return the response or, of three classes or more, the class, so that all decide alike."""
-    return outcome.y if outcome.finer_strata is None else outcome.finer_strata
 
 
 def _variance_within(outcome: Outcome, donors: np.ndarray) -> tuple[pd.DataFrame, float]:

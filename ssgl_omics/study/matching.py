@@ -1,6 +1,5 @@
 """Finds the rows of a new expression table that measure the training probes."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import product
 
@@ -11,6 +10,7 @@ from ssgl_omics.io.annotations.gene_column import as_names, probe_ids
 from ssgl_omics.io.annotations.genes import gene_names, gene_symbols, presumed_repeats
 from ssgl_omics.io.tables.names import gene_ids_among
 from ssgl_omics.support.gene_ids import is_accession, loose, match_features, names_in
+from ssgl_omics.support.pairs import grouped
 
 Labels = Mapping[str, str]  # One kind of name or id, for each probe that has one.
 Options = dict[str, list[str]]  # For each training probe, the new rows that may measure it.
@@ -56,9 +56,7 @@ def match_probes(trained: AnnData, new: AnnData, probes: list[str]) -> tuple[Opt
 
 def _pair(ours: Labels, theirs: Labels) -> Options:
     """Map each of our probes to their rows with the same label, in any spelling."""
-    rows = defaultdict(list)
-    for row, label in theirs.items():
-        rows[label].append(row)
+    rows = grouped((label, row) for row, label in theirs.items())
     spelled = match_features(ours.values(), rows)
     return {probe: rows[spelled[label]] for probe, label in ours.items() if label in spelled}
 

@@ -33,6 +33,7 @@ from ssgl_omics.study.missingness import drop_samples
 from ssgl_omics.study.near_copies import check_genes
 from ssgl_omics.study.samples import Samples, separate_classes
 from ssgl_omics.study.study import Study
+from ssgl_omics.support.lookup import as_list
 
 _FEWEST_DONORS = 3
 
@@ -66,8 +67,7 @@ def _as_names(candidates: Any) -> list[str]:
     """A result stores the names themselves, so that it depends on neither a file nor an order."""
     if is_list_file(candidates):
         candidates = read_names(candidates, "candidate")
-    names = candidates if np.iterable(candidates) and type(candidates) is not str else [candidates]
-    return sorted({str(name).strip() for name in names})
+    return sorted({str(name).strip() for name in as_list(candidates)})
 
 
 def class_endings(names: list[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """Which samples an analysis uses, and what it knows of them beside the probes."""
 
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ssgl_omics.pp.history import applied_formula
 from ssgl_omics.results import Summary
 from ssgl_omics.settings import Settings
 from ssgl_omics.study.columns import as_covariate, find_column, with_gaps
+from ssgl_omics.support.lookup import as_list
 
 FEWEST_SAMPLES = 10
 
@@ -183,10 +184,6 @@ def _find_family(
             "that tells events from censored times."
         )
     return family, column, contrast, event
-
-
-def as_list(value: Any) -> list[Any]:
-    return [] if value is None else [value] if np.isscalar(value) else list(value)
 
 
 def _refuse_transformed(columns: list[Column]) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 from ssgl_omics.errors import examples
+from ssgl_omics.findings.wording import worded
 from ssgl_omics.support.gene_ids import (
     Spelling,
     is_damaged,
@@ -85,7 +86,4 @@ def mismatch_causes(names: Collection[str], known: Collection[str]) -> dict[str,
 
 def describe_mismatch(names: Collection[str], known: Collection[str]) -> str:
     """Return a clause for an error message on why `names` match nothing, or an empty string."""
-    damaged, several = mismatch_causes(names, known).values()
-    if damaged:
-        return f"; a spreadsheet has damaged ids such as {damaged}"
-    return f"; a probe of several genes, such as {several!r}, counts for none" if several else ""
+    return worded("mismatch", mismatch_causes(names, known))["text"]

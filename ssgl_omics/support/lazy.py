@@ -10,7 +10,10 @@ Homes = Mapping[str, Sequence[str]]  # names, by the module of this package that
 
 
 def loader(module: str, homes: Homes) -> Callable[[str], Any]:
-    """The `__getattr__` of `module`. Names whose home is "" are subpackages."""
+    """Return the `__getattr__` of `module`, and let `dir` list the names.
+
+    Names whose home is "" are subpackages.
+    """
     home_of = {name: home for home, names in homes.items() for name in names}
 
     def load(name: str) -> Any:
@@ -19,6 +22,7 @@ def loader(module: str, homes: Homes) -> Callable[[str], Any]:
         found = import_module(f"ssgl_omics.{home_of[name] or name}")
         return getattr(found, name) if home_of[name] else found
 
+    vars(sys.modules[module])["__dir__"] = lambda: [*vars(sys.modules[module]).get("__all__", ())]
     return load
 
 

@@ -1,8 +1,15 @@
-"""Finds the column, sheet or probe that a setting names."""
+"""Lists the names that a setting gives, and finds the column, sheet or probe of each."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from ssgl_omics.errors import InputError, did_you_mean, examples
+
+
+def as_list(value: Any) -> list[Any]:
+    """Return the items of a setting that takes one value, several, or None."""
+    is_several = isinstance(value, Iterable) and not isinstance(value, str | bytes)
+    return list(value) if is_several else [] if value is None else [value]
 
 
 def any_case(name: str) -> str:

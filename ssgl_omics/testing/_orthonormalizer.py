@@ -1,6 +1,7 @@
 """The conformance check for orthonormalizers."""
 
 import numpy as np
+from sklearn.preprocessing import scale
 
 from ssgl_omics.hooks.orthonormalizer import CheckedOrthonormalizer
 from ssgl_omics.hooks.specs import Factory
@@ -73,12 +74,7 @@ def _groups() -> dict[str, np.ndarray]:
         "the all-zero terms of a constant probe": np.c_[zero, zero, zero, zero],
         "fewer samples than terms": np.c_[a, b, c, d][:3],
     }
-    return {case: _standardized(block) for case, block in groups.items()}
-
-
-def _standardized(block: np.ndarray) -> np.ndarray:
-    spread = block.std(axis=0)
-    return (block - block.mean(axis=0)) / np.where(spread > 0, spread, 1)
+    return {case: scale(block) for case, block in groups.items()}
 
 
 def _check_columns(trial: Trial, case: str, block: np.ndarray, maps: np.ndarray) -> None:

@@ -16,7 +16,7 @@ from ssgl_omics.findings import Findings
 from ssgl_omics.results import Result
 from ssgl_omics.study.cohort import Naming
 from ssgl_omics.study.reference import Reference
-from ssgl_omics.study.samples import as_list
+from ssgl_omics.support.lookup import as_list
 
 
 def validate(

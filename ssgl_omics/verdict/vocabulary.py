@@ -11,6 +11,7 @@ from ssgl_omics.families import Outcome
 from ssgl_omics.inference.methods import METHODS, PANEL, method_named
 from ssgl_omics.inference.validation import AS_EXPORTED, RESCALED
 from ssgl_omics.results import Result
+from ssgl_omics.support.lookup import as_list
 
 
 @dataclass(frozen=True)
@@ -128,7 +129,7 @@ def pick(groups: pd.DataFrame, names: str | Sequence[str] | None, kind: str) -> 
     if names is None:
         return list(selected["probe"])
     found: list[str] = []
-    for name in [names] if isinstance(names, str) else names:
+    for name in as_list(names):
         matches = selected["probe"][selected["probe"] == name].tolist()
         matches = matches or selected["probe"][selected["gene"] == name].tolist()
         if not matches:

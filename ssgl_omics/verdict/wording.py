@@ -11,6 +11,7 @@ import jinja2
 
 from ssgl_omics.findings import wording
 from ssgl_omics.inference.methods import Gives, method_named
+from ssgl_omics.support.pairs import grouped
 from ssgl_omics.support.words import capital, counted, estimate, listed, number, percent
 from ssgl_omics.verdict import record
 
@@ -32,11 +33,11 @@ def closing_words(rows: Sequence[Mapping[str, Any]], index: str) -> str:
 
 def by_warning(rows: Sequence[Mapping[str, Any]]) -> dict[tuple[str, str], list[Mapping[str, Any]]]:
     """Return the rows that have each warning or note, by its kind and its text."""
-    whose: dict[tuple[str, str], list[Mapping[str, Any]]] = {}
-    for kind, row in product(("Warning", "Note"), rows):
-        for text in dict.fromkeys(row.get(f"{kind.lower()}s", ())):
-            whose.setdefault((kind, text), []).append(row)
-    return whose
+    return grouped(
+        ((kind, text), row)
+        for kind, row in product(("Warning", "Note"), rows)
+        for text in dict.fromkeys(row.get(f"{kind.lower()}s", ()))
+    )
 
 
 def say(macro: str, *facts: Any) -> str:

@@ -51,7 +51,7 @@ def test_the_listing_shows_both_origins_of_a_clash(source, install, write, capsy
     assert f"'line' is offered by both {file} and my-line" in problems
     with pytest.raises(so.PluginError, match="offered by both"):
         registry.find("basis", "line")
-    assert registry.find("basis", "linear").origin == "ssgl-omics"
+    assert registry.find("basis", "linear").provider.origin == "ssgl-omics"
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_running_a_cell_again_replaces_its_plugin():
 
 def test_a_notebook_cannot_take_a_name_but_may_repeat_a_factory():
     so.register("basis", "linear", registry.find("basis", "linear").factory)
-    assert registry.find("basis", "linear").origin == "ssgl-omics"
+    assert registry.find("basis", "linear").provider.origin == "ssgl-omics"
     so.register("basis", "linear", lambda df: None)
     with pytest.raises(so.PluginError, match=r"both ssgl-omics and so.register.*restarts"):
         registry.find("basis", "linear")

@@ -64,10 +64,10 @@ def test_files(tmp_path):
     registry.load_file(broken)
     file.write_text(PLUGIN % "one")
     registry.load_file(file)
-    version = registry.find("basis", "one").version
+    version = registry.find("basis", "one").provider.version
     file.write_text(PLUGIN % "two")
     registry.load_file(file)
-    assert registry.find("basis", "two").version != version
+    assert registry.find("basis", "two").provider.version != version
     with pytest.raises(so.PluginError, match=r"no basis named 'one'.*broken.py.*not_installed"):
         registry.find("basis", "one")
     file.write_text(PLUGIN % "linear")

@@ -18,7 +18,7 @@ def read_labels(file):
 
 @pytest.fixture
 def labels(monkeypatch, save):
-    toy = formats.Format("labels", lambda file: file.first_line == "@labels", samples=read_labels)
+    toy = formats.Format("labels", lambda file: file.head[0] == "@labels", samples=read_labels)
     monkeypatch.setattr(formats, "FORMATS", [toy, *formats.FORMATS])
     return save("@labels\r\nb=ill\r\n\r\na=well\r\n".encode("utf-16"), "labels")
 

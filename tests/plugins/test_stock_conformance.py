@@ -7,7 +7,7 @@ from ssgl_omics.hooks.registry import registry
 
 
 def stock(kind):
-    return [one.name for one in registry.plugins(kind) if one.origin == "ssgl-omics"]
+    return [one.name for one in registry.plugins(kind) if one.provider.origin == "ssgl-omics"]
 
 
 @pytest.mark.parametrize("name", stock("basis"))

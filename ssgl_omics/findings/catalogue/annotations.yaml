@@ -100,3 +100,22 @@ listed_genes_unknown:
 themes_not_tested:
   severity: note
   text: "Only the lists of genes were tested, and no themes. {{ reason }}"
+
+# This clause ends the errors on genes that match nothing.
+mismatch:
+  text: >-
+    {%- if damaged %}; a spreadsheet has damaged ids such as {{ damaged }}
+    {%- elif several %}; a probe of several genes, such as {{ several | repr }}, counts for none
+    {%- endif %}
+
+# This is the note that an enrichment stores for a list of genes without any term.
+no_terms:
+  text: >-
+    {% set kind = name if name == "given" else "selected" if min_stability is none else "stable" %}
+    {% if not labels and min_stability is not none %}No gene has a selection frequency of
+    {{ min_stability | format_as("g") }} or more.
+    {% elif not labels %}{{ "The core is empty." if name == "ssgl_core" else "No gene was selected." }}
+    {% elif any_annotated %}No {{ kind }} gene belongs to a term that was tested.
+    {% else %}No {{ kind }} gene is in the annotations: {{ labels | examples }}.
+    {{ "A probe of several annotated genes counts for none." if several }}
+    {% endif %}

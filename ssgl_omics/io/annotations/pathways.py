@@ -9,13 +9,12 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ssgl_omics.design.additive import is_count
 from ssgl_omics.design.column_sets import MatchedSets
 from ssgl_omics.design.grouping import Grouping
 from ssgl_omics.design.inputs import Inputs
 from ssgl_omics.design.leading_genes import leading_genes
 from ssgl_omics.design.predictor import Predictor
-from ssgl_omics.errors import InputError
+from ssgl_omics.errors import InputError, check_count
 from ssgl_omics.findings import Finding, Findings, announce
 from ssgl_omics.io.annotations.cells import (
     GAP,
@@ -102,9 +101,7 @@ class Pathways(Grouping):
         usual = _GO_SIZES if self._file["ontology"] else (1, None)
         defaults = {"components": None, "min_size": usual[0], "max_size": usual[1]}
         for name, value in sizes.items():
-            if value is not None and not is_count(value):
-                raise InputError(f"{name} must be a whole number from 1, or None: {value!r}.")
-            setattr(self, name, value or defaults[name])
+            setattr(self, name, defaults[name] if value is None else check_count(name, value))
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """Return the arguments, which a grid search can set as ``groups__name``."""

@@ -161,13 +161,6 @@ def fetch_organism(
     return OrganismFiles(**files)
 
 
-def fetch_ontology(*, base_url: str | None = None, cache: File | None = None) -> Download:
-    """Download the ontology alone, for annotations of the user's own."""
-    files = fetch_go(None, base_url, cache, findings := Findings())
-    announce(findings)
-    return files["ontology"]
-
-
 def fetch_go(
     organism: str | int | None, base_url: str | None, cache: File | None, findings: Findings
 ) -> dict[str, Download]:

@@ -14,7 +14,7 @@ _COLUMN = "class"
 
 def recognizes(file: TextFile) -> bool:
     """Whether the file opens with #numeric, or with its sizes above a line of class names."""
-    first = " ".join(_words(file.first_line)).lower()
+    first = " ".join(_words("".join(file.head[:1]))).lower()
     return first in ("#numeric", "# numeric") or (
         bool(re.fullmatch(r"\d+ \d+ 1", first)) and "#" in "".join(file.head[1:2])[:2]
     )

@@ -24,10 +24,6 @@ class TextFile:
     lines: Iterator[Line]
     size: float
 
-    @property
-    def first_line(self) -> str:
-        return self.head[0] if self.head else ""
-
 
 @contextmanager
 def open_text_file(path: Source, sheet: str | int | None = None) -> Iterator[TextFile]:
