@@ -12,7 +12,7 @@ from math import ceil
 from ssgl_omics.pipeline.outputs import folder_name
 
 # A batch has enough responses to pay for its start, and few enough to lose when it is killed.
-FEWEST, _MOST = 4, 16
+FEWEST, _MOST = 2, 16
 
 
 def assign_batches(
