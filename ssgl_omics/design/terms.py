@@ -8,7 +8,6 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from ssgl_omics.hooks.basis import CheckedBasis, State
-from ssgl_omics.support.plain import as_plain
 
 
 @dataclass(frozen=True)
@@ -63,11 +62,9 @@ class Terms:
             "state_keys": list(self.state),
             "basis": self.basis and self.basis.to_plain(),
         }
-        return {
-            "about": json.dumps(about, default=as_plain),
-            "columns": self.columns,
-            "state": state,
-        }
+        # An option that JSON cannot hold must fail here, and not be stored as its text.
+        text = json.dumps(about, default=lambda value: np.asarray(value).tolist())
+        return {"about": text, "columns": self.columns, "state": state}
 
     @staticmethod
     def from_arrays(arrays: Mapping[str, Any]) -> "Terms":

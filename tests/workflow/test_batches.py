@@ -28,7 +28,7 @@ def test_unusable_responses_fail_alone_and_show(run):
     assert "FAILED: TRAGET in study. The response 'TRAGET' is not in the data" in said
     assert said.index("Going on without flat") < said.index("] load study")
     assert [file.name for file in (folder / "results/study/flat").iterdir()] == ["failed.txt"]
-    assert len(list((folder / "results/logs/fit/study").iterdir())) == 1
+    assert len(list((folder / "results/logs/fit/study").iterdir())) == 2  # One for each core.
 
 
 def test_the_edges_are_the_selections(run):
