@@ -20,7 +20,12 @@ from simulations import sparse_mean
 
 import ssgl_omics as so
 
-_SIZES = [(120, 50_000), (1200, 5000), (20_000, 2000)]
+# These are samples and probes, before and after one of them grows tenfold.
+_STEPS = [
+    ((120, 5000), (120, 50_000)),
+    ((120, 5000), (1200, 5000)),
+    ((1000, 2000), (10_000, 2000)),
+]
 
 
 def _in_new_process(function: str, *arguments: Any, **environment: str) -> Any:
@@ -40,30 +45,32 @@ def _draw(n: int, p: int) -> tuple[np.ndarray, np.ndarray]:
 
 
 def fit(estimator: str, n: int, p: int) -> tuple[float, float]:
-    """Seconds, and the process's peak memory in gigabytes."""
+    """Seconds, and the gigabytes that the data and the fit add to the process at its peak."""
     # The sweeps that precision takes depend on the signal, so they are held fixed.
     model = getattr(so, estimator)(
         so.Additive(), **{"n_sweeps": 2000} if "Slab" in estimator else {}
     )
     model.fit(*_draw(40, 10))
-    return timeit(partial(model.fit, *_draw(n, p)), number=1), _memory("VmHWM") / 1e9
+    Path("/proc/self/clear_refs").write_text("5")  # This resets the peak.
+    before = _memory("VmRSS")
+    return timeit(partial(model.fit, *_draw(n, p)), number=1), (_memory("VmHWM") - before) / 1e9
+
+
+def _step(estimator: str, small: tuple[int, int], large: tuple[int, int]) -> str:
+    """The small fit runs before and after the large one, since the machine's speed drifts."""
+    first, grown, last = np.array(
+        [_in_new_process("fit", estimator, *size) for size in (small, large, small)]
+    )
+    time, memory = 2 * grown / (first + last)
+    return f"{grown[0]:.0f} s ({time:.1f}x), {grown[1]:.1f} GB ({memory:.1f}x)"
 
 
 def growth(options: Namespace) -> list[dict[str, Any]]:
-    rows = []
-    for estimator in ("GroupLassoCV", "SSGLCV", "SpikeSlab"):
-        base = min(_in_new_process("fit", estimator, 120, 5000)[0] for _ in range(2))
-        probes, samples, cells = (_in_new_process("fit", estimator, *size) for size in _SIZES)
-        rows.append(
-            {
-                "estimator": f"`{estimator}`",
-                "seconds": f"{base:.2f}",
-                "10x the probes": f"{probes[0] / base:.1f}x",
-                "10x the samples": f"{samples[0] / base:.1f}x",
-                "20,000 cells by 2,000 genes": f"{cells[0]:.0f} s, {cells[1]:.1f} GB",
-            }
-        )
-    return rows
+    return [
+        {"samples by probes": "{:,} by {:,} to {:,} by {:,}".format(*small, *large)}
+        | {f"`{one}`": _step(one, small, large) for one in ("GroupLassoCV", "SSGLCV", "SpikeSlab")}
+        for small, large in _STEPS
+    ]
 
 
 def first_fits() -> dict[str, float]:

@@ -134,7 +134,7 @@ class Additive(Grouping):
     def _curves(self, inputs: Inputs) -> Iterable[Terms | Ready]:
         basis, columns = self._checked_basis(), inputs.penalized
         for chunk in inputs.chunks(len(columns)):
-            labels = [inputs.names[column] for column in columns[chunk].tolist()]
+            labels = list(map(inputs.names.__getitem__, columns[chunk].tolist()))
             yield Curves.learn(labels, columns[chunk], basis, inputs.values)
 
     def _surfaces(self, inputs: Inputs, strongest: Sequence[int]) -> Iterator[Terms]:

@@ -53,8 +53,8 @@ class Data:
         """
         if not self.clip:
             return None
-        values = self.inputs.filled().values[columns]
-        ranges = np.column_stack([values.min(axis=1), values.max(axis=1)])
+        values = self.inputs.values[columns]  # A column without any value is filled with zeros.
+        ranges = np.nan_to_num(np.c_[np.fmin.reduce(values, 1), np.fmax.reduce(values, 1)])
         is_free = np.isin(np.arange(len(self.inputs.names))[columns], self.inputs.unpenalized)
         ranges[is_free] = -np.inf, np.inf
         return ranges

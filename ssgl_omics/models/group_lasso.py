@@ -114,12 +114,13 @@ class GroupLassoCV(Tuned, GroupRegressor):
     tol: float = 1e-5
 
     def _candidates(self, data: Data, solver: Solver) -> Candidates:
+        alpha_max = solver.alpha_max
         if isinstance(self.alphas, Integral):
             lowest = checks.positive("min_ratio", self.min_ratio, below=1)
-            alphas = solver.alpha_max * np.geomspace(1, lowest, check_count("alphas", self.alphas))
+            alphas = alpha_max * np.geomspace(1, lowest, check_count("alphas", self.alphas))
         else:
             alphas = checks.positive_grid("alphas", self.alphas)[::-1] / data.scale
-        return lambda solver, tol: group_lasso_path(solver, alphas.tolist(), tol)
+        return lambda solver, tol: group_lasso_path(solver, alphas.tolist(), tol, alpha_max)
 
     def _path_length(self, data: Data) -> int:
         may_end = isinstance(self.alphas, Integral) and not data.outcome.least_squares

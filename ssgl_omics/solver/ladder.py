@@ -92,18 +92,23 @@ def converge(solver: Solver, mode: Mode, tol: float) -> Mode:
     return mode._replace(prior=mode.prior._replace(free_theta=free))
 
 
-def warm_start(solver: Solver, alpha: float) -> Mode:
-    """Return a rough group lasso fit just above `alpha`, reached in steps that keep it sparse."""
-    mode, level = solver.null, solver.alpha_max * _WARM_START_RATIO
-    while level > max(alpha, 1e-3 * solver.alpha_max):
+def warm_start(solver: Solver, alpha: float, alpha_max: float = 0) -> Mode:
+    """Return a rough group lasso fit just above `alpha`, reached in steps that keep it sparse.
+
+    The steps start from `alpha_max`. A fold takes that of all samples, which saves it a pass.
+    """
+    mode, level = solver.null, (top := alpha_max or solver.alpha_max) * _WARM_START_RATIO
+    while level > max(alpha, 1e-3 * top):
         mode = solver.fit(group_lasso(level, solver.n), mode, _WARM_UP_TOL, _WARM_UP_SWEEPS)
         level *= _WARM_START_RATIO
     return mode
 
 
-def group_lasso_path(solver: Solver, alphas: Sequence[float], tol: float) -> Iterator[Mode]:
+def group_lasso_path(
+    solver: Solver, alphas: Sequence[float], tol: float, alpha_max: float = 0
+) -> Iterator[Mode]:
     """Yield the fit at each of the decreasing `alphas`. The caller may end the path early."""
-    steps, modes = np.zeros((len(alphas), 3)), [warm_start(solver, alphas[0])]
+    steps, modes = np.zeros((len(alphas), 3)), [warm_start(solver, alphas[0], alpha_max)]
     steps[:, 0], gaps = alphas, -np.diff(alphas)
     # Each fit starts on the straight line through the last two, unless its step is the longer.
     follows = (gaps[1:] > 0) & (gaps[1:] <= gaps[:-1] * (1 + 1e-9))
@@ -216,7 +221,7 @@ def search_noise(
     and the noise level falls until a false selection is more likely than not. Other samples give
     the same candidates in the same order, but may stop sooner or later.
     """
-    (group_lasso_fit,) = group_lasso_path(solver, [_RUNGS[0] * alpha_max], tol)
+    (group_lasso_fit,) = group_lasso_path(solver, [_RUNGS[0] * alpha_max], tol, alpha_max)
     modes = [_empty_model(solver, alpha_max, slab)] if levels is None else []
     for at, noise in enumerate(NOISE_LEVELS * solver.variance if levels is None else levels):
         ladder = _climb_from(group_lasso_fit, solver, alpha_max, noise, slab, tol)

@@ -51,7 +51,7 @@ class Solver:
         self.likelihood = response if isinstance(response, Likelihood) else None
         y = np.zeros(self.n) if isinstance(response, Likelihood) else response
         self._state, self._screen = new_state(groups, y), new_screen(groups)
-        self._trace = new_trace(groups)
+        self._trace, self._n_of_size = new_trace(groups), np.bincount(groups.sizes[groups.n_free :])
         free = np.arange(groups.n_free)
         nothing = group_lasso(np.inf, self.n)
         columns = np.arange(groups.starts[groups.n_free])
@@ -115,7 +115,7 @@ class Solver:
 
         It takes the groups as independent, and the prior and the noise level from `mode`.
         """
-        sizes = np.flatnonzero(counts := np.bincount(self._null_scores[0]))
+        sizes = np.flatnonzero((counts := self._n_of_size)[1:]) + 1
         # So few degrees of freedom understate the noise.
         if (spare := self.n - len(mode.coef)) < self.n / 2:
             return 1.0

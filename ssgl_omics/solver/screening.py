@@ -88,14 +88,15 @@ def _list_candidates(groups: Groups, state: State, screen: Screen, slot: int) ->
     date.
     """
     count = 0
-    for g in range(groups.n_free, screen.bound.size):
+    for g in range(max(groups.n_free, 0), screen.bound.size):
         k = screen.snapshot_of[g]
         bound = screen.projection[k] * screen.bound[g] + screen.distance[k]
         if k == slot:
             screen.bound[g] = bound
         size = np.uint64(groups.starts[g + 1] - groups.starts[g])
-        screen.candidates[count] = g
-        count += (bound > state.table[size, THRESHOLD]) & ~state.is_working[g]
+        if bound > state.table[size, THRESHOLD] and not state.is_working[g]:
+            screen.candidates[count] = g
+            count += 1
     return count
 
 

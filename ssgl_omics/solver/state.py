@@ -58,7 +58,9 @@ def new_state(groups: Groups, y: np.ndarray) -> State:
 @subkernel
 def span(groups: Groups, g: int) -> tuple[int, int]:
     """Return the first design column of group g, and its size."""
-    return groups.starts[g], groups.starts[g + 1] - groups.starts[g]
+    # Numbers that cannot be negative spare every later index its test for counting from the end.
+    first = max(groups.starts[np.uint64(g)], 0)
+    return first, max(groups.starts[np.uint64(g + 1)] - first, 0)
 
 
 @subkernel
