@@ -87,9 +87,18 @@ def first_fits() -> dict[str, float]:
     return found
 
 
+def _example(cache: str) -> float:
+    """Seconds for the example on two cores, with its compiled code kept in `cache`."""
+    command = [sys.executable, "-m", "ssgl_omics", "run", "--cores", "2"]
+    options = {"env": os.environ | {"NUMBA_CACHE_DIR": cache}, "capture_output": True}
+    with tempfile.TemporaryDirectory() as folder:
+        return timeit(partial(subprocess.run, command, cwd=folder, check=True, **options), number=1)
+
+
 def compiling(options: Namespace) -> list[dict[str, Any]]:
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as cache, tempfile.TemporaryDirectory() as other:
         found = _in_new_process("first_fits", NUMBA_CACHE_DIR=cache)
+        found["the example's first run"], found["its second"] = _example(other), _example(other)
     return [{name: f"{seconds:.0f} s" for name, seconds in found.items()}]
 
 

@@ -1,7 +1,6 @@
 """What the groups are: the `groups` argument of the estimators."""
 
 import copy
-from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Self
 
@@ -73,13 +72,11 @@ class _Labelled(Grouping):
 
     def __init__(self, labels: Sequence[Hashable], penalized: np.ndarray) -> None:
         members = grouped((labels[column], column) for column in penalized.tolist())
-        self._by_size: dict[int, dict[Hashable, list[int]]] = defaultdict(dict)
-        for label, columns in members.items():
-            self._by_size[len(columns)][label] = columns
+        self._by_size = grouped((len(own), (label, own)) for label, own in members.items())
 
     def terms(self, inputs: Inputs, rank: Ranker) -> Iterator[Terms]:
         for size, members in self._by_size.items():
-            labels, columns = list(members), np.array(list(members.values()))
+            labels, columns = [label for label, _ in members], np.array([own for _, own in members])
             for chunk in inputs.chunks(len(labels), size):
                 yield Linear(labels[chunk], columns[chunk])
 

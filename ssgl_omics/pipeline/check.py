@@ -35,7 +35,7 @@ _TRIAL_PROBES = 8
 
 def check(job: Job) -> dict[str, Any]:
     """Return why each unusable response is so, how the table was read, and the largest size."""
-    data, *parts = examine(job.settings, job.responses)
+    data, *parts = examine(job.settings, job.responses, checks=False)
     fits = [part for part in parts if "design_values" in part]
     estimators = ["SSGLCV", "SpikeSlab"] if job.settings["posterior"] else ["SSGLCV"]
     largest = max((fit["design_values"] for fit in fits), default=0)
@@ -47,10 +47,13 @@ def check(job: Job) -> dict[str, Any]:
     }
 
 
-def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[str, Any]]:
+def examine(
+    settings: Mapping[str, Any], responses: list[str], checks: bool = True
+) -> Iterator[dict[str, Any]]:
     """Yield what is known of the data set, of each response, and of the second cohort.
 
     Each part has a `shape` and `findings`, but a response that cannot be fitted has an `error`.
+    The `checks` of each study only add findings, which the fit makes again.
     """
     CheckedOrthonormalizer(settings["orthonormalizer"])
     adata = prepare.filtered(settings, prepare.loaded(settings, responses))
@@ -67,7 +70,7 @@ def examine(settings: Mapping[str, Any], responses: list[str]) -> Iterator[dict[
     for response in responses:
         try:
             model = Settings(**tasks.model_arguments(settings, adata, response))
-            study, *_others = read_studies(adata, model, sets)[1].values()
+            study, *_others = read_studies(adata, model, sets, checks=checks)[1].values()
             inputs = study.task.data()[0].inputs
         except PluginError:
             raise

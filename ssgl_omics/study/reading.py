@@ -44,6 +44,7 @@ def read_studies(
     sets: GeneSets | None,
     key: str = "ssgl",
     curves: PrebuiltCurves | None = None,
+    checks: bool = True,
 ) -> tuple[Classes | None, dict[str, Study]]:
     """Return what is to be fitted, by the key of its result.
 
@@ -53,9 +54,9 @@ def read_studies(
         settings = replace(settings, candidates=_as_names(settings.candidates))
     names, findings = separate_classes(adata, settings)
     if not names:
-        return None, {key: read_study(adata, settings, sets, curves)}
+        return None, {key: read_study(adata, settings, sets, curves, checks)}
     each = [replace(settings, family="multinomial", contrast=[name]) for name in names]
-    studies = [read_study(adata, one, sets, curves) for one in each]
+    studies = [read_study(adata, one, sets, curves, checks) for one in each]
     for study in studies:
         findings.extend(f for f in study.findings if f.code not in ("family", "positive_class"))
     keys = [f"{key}_class_{ending}" for ending in class_endings(names)]
@@ -81,14 +82,16 @@ def read_study(
     settings: Settings,
     sets: GeneSets | None = None,
     curves: PrebuiltCurves | None = None,
+    checks: bool = True,
 ) -> Study:
-    """Read the study for a new fit, and check its samples, genes and scale."""
+    """Read the study for a new fit. With `checks`, also check its samples, genes and scale."""
     study = _read(adata, settings, sets)
-    task, values = study.task, study.task.X[study.probes]
-    study.findings.extend(sample_findings(adata, study.used, values.to_numpy(), task.donors))
-    study.findings.extend(check_genes(adata, study.response, values, study.used))
-    transform, of_scale = check_scale(adata, study)
-    study.findings.extend(of_scale)
+    task, values, transform = study.task, study.task.X[study.probes], dict[str, Any]()
+    if checks:
+        transform, of_scale = check_scale(adata, study)
+        of_samples = sample_findings(adata, study.used, values.to_numpy(), task.donors)
+        of_genes = check_genes(adata, study.response, values, study.used)
+        study.findings.extend(of_samples + of_genes + of_scale)
     chosen = {"by_hand": True} if settings.candidates else filter_of(adata)
     study = with_donors_as_units(replace(study, transform=transform, filter=chosen))
     # The stored curves were built on all samples, for the probes that the filter kept.
