@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable
-from functools import lru_cache
 
 from ssgl_omics.support.pairs import grouped, paired
 
@@ -55,7 +54,6 @@ def plain(name: str) -> str:
     return found[1] if (found := _ACCESSION.fullmatch(name)) else unfloated(name)
 
 
-@lru_cache(2**17)  # A screen asks for the same names again with each response.
 def loose(name: str) -> str:
     """Return the `plain` spelling in lower case."""
     return plain(name).casefold()
