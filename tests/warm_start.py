@@ -5,6 +5,7 @@ from its sitecustomize, and a fork of the server runs its module or script: with
 folder, environment, streams and process group. The `warm_start` fixture sets up both ends.
 """
 
+import atexit
 import gc
 import importlib
 import json
@@ -78,6 +79,7 @@ def stand_in(streams, request):
     for number, stream in enumerate(streams):
         os.dup2(stream, number)
         os.close(stream)
+    sys.stdout = os.fdopen(1, "w", closefd=False)  # The server's stream may have been a file.
     os.setpgid(0, request["group"])
     os.chdir(request["folder"])
     os.environ.clear()
@@ -95,6 +97,19 @@ def stand_in(streams, request):
         runpy.run_path(sys.argv[0], run_name="__main__")
 
 
+def leave_quickly(status):
+    """Skips the end of Python's shutdown, which would copy all the server's memory to free it."""
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status[0])
+
+
 if __name__ == "__main__":
+    atexit.register(leave_quickly, status := [1])  # The first to be registered runs last.
     import_everything()
-    stand_in(*serve(socket.socket(fileno=int(sys.argv[1]))))
+    try:
+        stand_in(*serve(socket.socket(fileno=int(sys.argv[1]))))
+        status[0] = 0
+    except SystemExit as leaving:
+        status[0] = int(isinstance(leaving.code, str) or leaving.code or 0)
+        raise

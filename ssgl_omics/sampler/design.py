@@ -129,7 +129,9 @@ def _eigenvectors(
 
     span = _leading_span(chunks, n) if min(z.shape) > 2 * _MOST_DIRECTIONS else None
     if span is not None or len(z) >= n:
-        within = (rows if span is None else rows @ span for rows in chunks())
+        within: Any = (
+            rows if span is None else np.float64(np.float32(rows) @ span) for rows in chunks()
+        )
         gram: Any = sum(rows.T @ rows for rows in within)
     else:
         gram, along = z @ z.T, z @ free
@@ -157,7 +159,7 @@ def _leading_span(chunks: Callable[[], Iterator[np.ndarray]], n: int) -> np.ndar
     for _ in range(2):
         image = sum(rows.T @ (rows @ span) for rows in map(np.float32, chunks()))
         span = qr(image, mode="economic", overwrite_a=True)[0]
-    return span.astype(float)
+    return span
 
 
 def _rotate(rows: np.ndarray, basis: np.ndarray, length: int) -> np.ndarray:

@@ -4,6 +4,7 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pytest
 
 from ssgl_omics import __version__
 
@@ -19,12 +20,16 @@ def ssgl_filters():
 '''
 
 
-def command(folder, *arguments):
-    line = [sys.executable, "-P", "-m", "ssgl_omics", *arguments]
-    return subprocess.run(line, cwd=folder, capture_output=True, text=True)
+@pytest.fixture
+def command(warm_start):
+    def run(folder, *arguments):
+        line = [sys.executable, "-P", "-m", "ssgl_omics", *arguments]
+        return subprocess.run(line, cwd=folder, env=warm_start(), capture_output=True, text=True)
+
+    return run
 
 
-def test_plugins_lists_the_stock_ones_and_a_file_beside_a_broken_one(tmp_path):
+def test_plugins_lists_the_stock_ones_and_a_file_beside_a_broken_one(tmp_path, command):
     (tmp_path / "mine.py").write_text(PLUGIN)
     (tmp_path / "broken.py").write_text("1 / 0")
     done = command(tmp_path, "plugins", "mine.py", "broken.py")
@@ -35,26 +40,26 @@ def test_plugins_lists_the_stock_ones_and_a_file_beside_a_broken_one(tmp_path):
     assert "broken.py failed to load (ZeroDivisionError" in done.stderr
 
 
-def test_a_missing_plugin_file_is_one_line(tmp_path):
+def test_a_missing_plugin_file_is_one_line(tmp_path, command):
     done = command(tmp_path, "plugins", "absent.py")
     assert (done.returncode, done.stderr.count("\n")) == (1, 1)
     assert "absent.py" in done.stderr
 
 
-def test_run_finds_the_example_from_any_folder(tmp_path):
+def test_run_finds_the_example_from_any_folder(tmp_path, command):
     (tmp_path / "random.py").write_text("raise SystemExit('hid the standard library')")
     done = command(tmp_path, "run", "--dry-run")
     assert done.returncode == 0
     assert "results/example/CDK1/report.html" in done.stdout + done.stderr
 
 
-def test_help_and_version(tmp_path):
+def test_help_and_version(tmp_path, command):
     assert "--config expression=" in command(tmp_path, "run", "--help").stdout
     assert command(tmp_path, "--version").stdout.split() == ["ssgl-omics", __version__]
     assert "usage:" in command(tmp_path).stderr
 
 
-def test_check_shows_the_guesses_and_fails_on_an_unknown_response(tmp_path):
+def test_check_shows_the_guesses_and_fails_on_an_unknown_response(tmp_path, command):
     rng = np.random.default_rng(0)
     x = np.tile(rng.normal(8, 1, (60, 15)), 2)
     pd.DataFrame(x).add_prefix("s").add_prefix("G", axis=0).to_csv(tmp_path / "x.csv")

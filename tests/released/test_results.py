@@ -5,11 +5,13 @@ import pytest
 
 import ssgl_omics as so
 from ssgl_omics.report import write_report
+from ssgl_omics.results.store import FORMAT_VERSION
 
 from . import observe, study
 
 NAMES = sorted(file.name.removesuffix(".h5ad.xz") for file in study.FILES.glob("*.h5ad.xz"))
-pytestmark = pytest.mark.parametrize("name", NAMES)
+# The other tests draw and assess results of today's format.
+EARLIER = [name for name in NAMES if not name.startswith(f"{FORMAT_VERSION}-")]
 
 
 @pytest.fixture
@@ -17,11 +19,13 @@ def adata(name):
     return so.read(study.FILES / f"{name}.h5ad.xz")
 
 
+@pytest.mark.parametrize("name", NAMES)
 def test_it_gives_the_same_tables_and_predictions(name, adata):
     expected = observe.recorded(f"{name}.json.xz")
     assert observe.differences(expected, observe.stored_result(adata)) == []
 
 
+@pytest.mark.parametrize("name", EARLIER)
 def test_it_renders_a_report(name, adata, tmp_path):
     for key, expected in observe.recorded(f"{name}.json.xz").items():
         write_report(adata, tmp_path / "report.html", key=key)
@@ -30,6 +34,7 @@ def test_it_renders_a_report(name, adata, tmp_path):
         assert "data:image/svg+xml" in page
 
 
+@pytest.mark.parametrize("name", EARLIER)
 def test_it_is_assessed_and_saved_again_without_a_new_fit(name, adata, tmp_path):
     recorded, fitted = observe.recorded(f"{name}.json.xz"), adata.obs.copy()
     for key, expected in recorded.items():

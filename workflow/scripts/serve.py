@@ -37,25 +37,23 @@ def serve(listener: socket.socket) -> Connection:
     sys.exit()
 
 
-def end_with(job: Connection, done: threading.Event) -> None:
+def end_with(job: Connection) -> None:
     """Stop the work when the process that Snakemake knows as the job is stopped."""
     job.poll(None)
-    if not done.is_set():
-        os._exit(1)
+    os._exit(1)
 
 
 def work(job: Connection) -> None:
     script = job.recv()
-    done = threading.Event()
-    threading.Thread(target=end_with, args=[job, done], daemon=True).start()
+    threading.Thread(target=end_with, args=[job], daemon=True).start()
     status: object = 0
     try:
         runpy.run_path(script, run_name="__main__")
     except SystemExit as ending:
         status = ending.code
     sys.stdout.flush()
-    done.set()
     job.send(status)
+    os._exit(0)  # Python's own shutdown would copy all the server's memory, only to free it.
 
 
 on_interrupt = signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends the server quietly.
