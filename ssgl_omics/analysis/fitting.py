@@ -30,7 +30,9 @@ from ssgl_omics.results import Choice, MethodFit, PanelSummary, Result
 from ssgl_omics.settings import Settings
 from ssgl_omics.study import Study
 
-_LIBRARIES = ("numpy", "scipy", "pandas", "numba", "scikit-learn", "anndata")
+_LIBRARIES = {
+    name: version(name) for name in ("numpy", "scipy", "pandas", "numba", "scikit-learn", "anndata")
+}
 Parts = list[tuple[Result, Study]]  # There is one or, of three classes or more, one for each class.
 
 
@@ -188,7 +190,7 @@ def _covariate_table(predictor: Predictor) -> pd.DataFrame:
 
 
 def _versions(settings: Settings) -> dict[str, str]:
-    versions = {"ssgl-omics": __version__} | {name: version(name) for name in _LIBRARIES}
+    versions = {"ssgl-omics": __version__} | _LIBRARIES
     for kind, name in (("basis", settings.basis), ("orthonormalizer", settings.orthonormalizer)):
         offer = registry.find(kind, name).provider
         versions[kind] = f"{name} ({offer.origin} {offer.version})".replace(" )", ")")

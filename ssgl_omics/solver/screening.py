@@ -93,8 +93,7 @@ def _list_candidates(groups: Groups, state: State, screen: Screen, slot: int) ->
         bound = screen.projection[k] * screen.bound[g] + screen.distance[k]
         if k == slot:
             screen.bound[g] = bound
-        size = np.uint64(groups.starts[g + 1] - groups.starts[g])
-        if bound > state.table[size, THRESHOLD] and not state.is_working[g]:
+        if bound > state.table[span(groups, g)[1], THRESHOLD] and not state.is_working[g]:
             screen.candidates[count] = g
             count += 1
     return count

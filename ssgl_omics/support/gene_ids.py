@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from ssgl_omics.support.pairs import grouped, paired
 
@@ -49,11 +50,14 @@ def unfloated(name: str) -> str:
     return found[1] if (found := _AS_FLOAT.fullmatch(name)) else name
 
 
+# A screen asks for the same names again with each response.
+@lru_cache(2**16)
 def plain(name: str) -> str:
     """Return `name` without an accession's version or a number's ``.0``."""
     return found[1] if (found := _ACCESSION.fullmatch(name)) else unfloated(name)
 
 
+@lru_cache(2**16)
 def loose(name: str) -> str:
     """Return the `plain` spelling in lower case."""
     return plain(name).casefold()
