@@ -95,7 +95,7 @@ def converge(solver: Solver, mode: Mode, tol: float) -> Mode:
 def warm_start(solver: Solver, alpha: float, alpha_max: float = 0) -> Mode:
     """Return a rough group lasso fit just above `alpha`, reached in steps that keep it sparse.
 
-    The steps start from `alpha_max`. A fold takes that of all samples, which saves it a pass.
+    The steps start from `alpha_max`. Given that of all samples, a fold saves a pass.
     """
     mode, level = solver.null, (top := alpha_max or solver.alpha_max) * _WARM_START_RATIO
     while level > max(alpha, 1e-3 * top):
@@ -221,7 +221,7 @@ def search_noise(
     and the noise level falls until a false selection is more likely than not. Other samples give
     the same candidates in the same order, but may stop sooner or later.
     """
-    (group_lasso_fit,) = group_lasso_path(solver, [_RUNGS[0] * alpha_max], tol, alpha_max)
+    (group_lasso_fit,) = group_lasso_path(solver, [_RUNGS[0] * alpha_max], tol)
     modes = [_empty_model(solver, alpha_max, slab)] if levels is None else []
     for at, noise in enumerate(NOISE_LEVELS * solver.variance if levels is None else levels):
         ladder = _climb_from(group_lasso_fit, solver, alpha_max, noise, slab, tol)
